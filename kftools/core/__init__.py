@@ -1,0 +1,1 @@
+"""Layer 1: models, beliefs, results and input checks."""

@@ -1,0 +1,143 @@
+"""Turn what a reader passes into checked float arrays, or say what is wrong with it."""
+
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+
+from .linalg import Array, ArrayLike, correlation, diagonal, symmetric
+
+# Applied to correlations, which have no units. It admits matrices built in single precision.
+ROUNDING = 1e-6
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def size(M: Array) -> str:
+    return "×".join(map(str, M.shape[-2:]))
+
+
+def as_array(name: str, value: object, *, missing: bool = False) -> Array:
+    """A read-only float copy. With `missing`, NaN and masked entries are let through."""
+    try:
+        raw = (
+            np.ma.asarray(value)
+            if isinstance(value, list | tuple)
+            else np.asanyarray(value)
+        )
+        if raw.dtype == object and hasattr(value, "isna"):
+            raw = np.where(value.isna(), np.nan, raw)
+        if value is None or raw.dtype.kind not in "biufO":
+            raise TypeError
+        array = np.array(np.ma.filled(raw.astype(float), np.nan), order="C", copy=None)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"{name} must be real numbers in rows of equal length, but is {value!r:.70}."
+        ) from None
+    if array.size == 0:
+        raise ValueError(f"{name} is empty (shape {array.shape}); it must hold numbers.")
+    bad = np.isinf(array) if missing else ~np.isfinite(array)
+    if bad.any():
+        index = np.argwhere(bad)[0].tolist()
+        allowed = "finite, or NaN for a missing value" if missing else "finite"
+        raise ValueError(f"{name}{index or ''} is {array[bad][0]}; it must be {allowed}.")
+    array.flags.writeable = False
+    return array
+
+
+def as_count(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ValueError(f"{name} is {value!r}; it must be a whole number, 1 or more.")
+    return int(value)
+
+
+def as_positive(name: str, value: object, *, zero: bool = False) -> float:
+    number = as_array(name, value)
+    if number.ndim or number < 0 or (number == 0 and not zero):
+        expected = "zero or more" if zero else "above zero"
+        raise ValueError(f"{name} is {value!r:.70}; it must be one number, {expected}.")
+    return float(number)
+
+
+def as_rng(rng: int | np.random.Generator | None) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng is {rng!r}; it must be a whole number from 0 up, or a NumPy Generator."
+        ) from None
+
+
+def as_vector(
+    name: str, value: ArrayLike, length: int | None = None, *, missing: bool = False
+) -> Array:
+    """A flat vector, from a scalar, a list, a row or a column."""
+    array = as_array(name, value, missing=missing)
+    if array.ndim > 2 or array.squeeze().ndim > 1:
+        raise ValueError(f"{name} has shape {array.shape}; it must be a vector.")
+    if length is not None and array.size != length:
+        raise ValueError(
+            f"{name} holds {count(array.size, 'number')}, but the model needs {length}."
+        )
+    return array.reshape(-1)
+
+
+def as_matrix(
+    name: str, value: ArrayLike, vector: Literal["row", "column"] = "row"
+) -> Array:
+    """A matrix, or a stack of them over time. A flat vector is read as `vector` says."""
+    array = as_array(name, value)
+    if array.ndim > 3:
+        raise ValueError(
+            f"{name} has shape {array.shape}; it must be a matrix, or one matrix per step."
+        )
+    if array.ndim < 2:
+        return array.reshape((1, -1) if vector == "row" else (-1, 1))
+    return array
+
+
+def as_covariance(name: str, value: ArrayLike, n: int, reason: str, per: str) -> Array:
+    """An n×n covariance, or a stack of them, from a scalar, a diagonal or a matrix."""
+    P = as_array(name, value)
+    expected = f"but {reason}; {name} must be {n}×{n}, one row per {per}."
+    if P.ndim == 1 and len(P) != n:
+        raise ValueError(
+            f"{name} is a diagonal of {count(len(P), 'variance')}, {expected} "
+            f"A covariance that changes with time has shape (steps, {n}, {n})."
+        )
+    P = P * np.eye(n) if P.ndim < 2 else as_matrix(name, P)
+    if P.shape[-2:] != (n, n):
+        raise ValueError(f"{name} is {size(P)}, {expected}")
+
+    def refuse(bad: np.typing.NDArray[np.bool_], fault: str) -> None:
+        if bad.any():
+            where = f"[{np.argwhere(bad)[0, 0]}]" if P.ndim == 3 else ""
+            raise ValueError(
+                f"{name}{where} is not a covariance: {fault}. "
+                "It must be symmetric and positive semidefinite."
+            )
+
+    refuse(diagonal(P) < 0, "it has a negative variance on its diagonal")
+    std, unitless = correlation(P)
+    refuse(abs(unitless - unitless.mT) > ROUNDING, "it differs from its transpose")
+    certain = (std == 0)[..., None] | (std == 0)[..., None, :]
+    refuse(certain & (P != 0), "an entry with zero variance is correlated with another")
+    refuse(np.linalg.eigvalsh(unitless) < -ROUNDING, "it has a negative eigenvalue")
+    P = symmetric(P)
+    P.flags.writeable = False
+    return P
+
+
+def as_series(name: str, value: ArrayLike, width: int, per: str, *, missing: bool) -> Array:
+    """A record of shape (T, width) or (runs, T, width)."""
+    given = as_array(name, value, missing=missing)
+    series = given[:, None] if given.ndim == 1 else given
+    if series.ndim not in (2, 3) or series.shape[-1] != width:
+        flat = "(T,), " if width == 1 else ""
+        raise ValueError(
+            f"{name} has shape {given.shape}, but the model has {count(width, per)}; "
+            f"{name} must be {flat}(T, {width}) or (runs, T, {width}), one row per step."
+        )
+    return series

@@ -1,0 +1,47 @@
+"""Matrix helpers that work on stacks of matrices and do not depend on units."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+Array = npt.NDArray[Any]
+Mask = npt.NDArray[np.bool_]
+ArrayLike = npt.ArrayLike | Sequence[Any]  # NumPy's own refuses [[1, dt], [0, 1]]
+
+
+def apply(M: Array, x: Array) -> Array:
+    """M times x, where either may have leading axes."""
+    return x @ M.T if M.ndim == 2 else np.einsum("...ij,...j->...i", M, x)
+
+
+def diagonal(M: Array) -> Array:
+    return M.diagonal(axis1=-2, axis2=-1)
+
+
+def symmetric(M: Array) -> Array:
+    return 0.5 * M + 0.5 * M.mT
+
+
+def correlation(P: Array) -> tuple[Array, Array]:
+    """Split a covariance into standard deviations and a matrix that has no units."""
+    std = np.sqrt(np.maximum(diagonal(P), 0))
+    scale = np.where(std > 0, std, np.inf)
+    return std, P / scale[..., :, None] / scale[..., None, :]
+
+
+def root(P: Array) -> Array:
+    """A matrix F with F Fᵀ = P, also when P is singular."""
+    try:
+        return np.linalg.cholesky(P)
+    except np.linalg.LinAlgError:
+        return eigen_root(P)
+
+
+def eigen_root(P: Array) -> Array:
+    """Like `root`, but slower and continuous in P: rounding cannot change its branch."""
+    std, unitless = correlation(P)
+    values, vectors = np.linalg.eigh(unitless)
+    values = np.where(values > P.shape[-1] * np.finfo(float).eps, values, 0)
+    return std[..., :, None] * (vectors * np.sqrt(values)[..., None, :]) @ vectors.mT

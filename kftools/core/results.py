@@ -1,0 +1,100 @@
+"""What estimators return, and the error they raise when they cannot."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from .inputs import count
+from .linalg import Array, correlation, diagonal
+
+
+class DivergenceError(FloatingPointError):
+    """A filter or a simulation stopped being finite. The message names the step."""
+
+
+def check_finite(what: str, k: int, *arrays: Array) -> None:
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise DivergenceError(
+            f"{what} stopped being finite at step {k}. "
+            "Look for an unstable model or gain, or a growing state that no sensor sees."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """What every estimator returns. With several runs, each array gains a leading axis.
+
+    Arrays that are the same in every run are stored once, as a read-only view.
+
+    Attributes
+    ----------
+    mean : (T, n)
+        Row ``i`` estimates the state that ``y[i]`` measures.
+    cov : (T, n, n)
+        Covariance of its error, if the model is right.
+    """
+
+    mean: Array
+    cov: Array
+
+    @property
+    def std(self) -> Array:
+        """Standard deviation of each state's error, shape (T, n)."""
+        return np.sqrt(np.maximum(diagonal(self.cov), 0))
+
+    def __repr__(self) -> str:
+        *runs, steps, n = self.mean.shape
+        sizes = [*(count(r, "run") for r in runs), count(steps, "step"), count(n, "state")]
+        lines = [f"{type(self).__name__}: {', '.join(sizes)}"]
+        if not runs:
+            last = zip(self.mean[-1], self.std[-1])
+            lines.append("  last: " + ", ".join(f"{x:.5g} ± {s:.3g}" for x, s in last))
+        lines.append("  fields: " + ", ".join(field.name for field in fields(self)))
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GaussianEstimate(Estimate):
+    """An `Estimate` from a Gaussian filter, with what the filter computed on the way.
+
+    Attributes
+    ----------
+    log_likelihood : float, or (runs,)
+        Log of the density of all the measurements under the model.
+    predicted_mean : (T, n)
+        The estimate before each measurement.
+    predicted_cov : (T, n, n)
+        Its covariance.
+    gain : (T, n, m)
+        Zero in the column of a sensor that gave nothing.
+    innovation : (T, m)
+        Measured minus predicted; NaN for a sensor that gave nothing.
+    innovation_cov : (T, m, m)
+        Covariance of the innovation, for all sensors whether they reported or not.
+    """
+
+    log_likelihood: float | Array
+    predicted_mean: Array
+    predicted_cov: Array
+    gain: Array
+    innovation: Array
+    innovation_cov: Array
+
+    @property
+    def nis(self) -> Array:
+        """Normalised innovation squared, νᵀS⁻¹ν, shape (T,); NaN with no measurement."""
+        seen = ~np.isnan(self.innovation)
+        both = seen[..., :, None] & seen[..., None, :]
+        std, S = correlation(np.where(both, self.innovation_cov, np.eye(seen.shape[-1])))
+        z = np.where(seen, self.innovation, 0) / std
+        nis = np.einsum("...i,...ij,...j->...", z, np.linalg.pinv(S, hermitian=True), z)
+        return np.where(seen.any(axis=-1), nis, np.nan)
+
+
+def over_steps(values: list[Array], rank: int, runs: tuple[int, ...]) -> Array:
+    """Stack one vector (rank 1) or matrix (rank 2) per step into (*runs, T, ...)."""
+    if values[0].shape != values[-1].shape:
+        values = [np.broadcast_to(value, values[-1].shape) for value in values]
+    stacked = np.stack(values, axis=-rank - 1)
+    shape = runs + stacked.shape[-rank - 1 :]
+    return stacked if stacked.shape == shape else np.broadcast_to(stacked, shape)

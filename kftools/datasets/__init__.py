@@ -1,0 +1,31 @@
+"""Real records that ship with the package. Each CSV file states its origin and terms."""
+
+from importlib.resources import files
+
+import numpy as np
+
+from ..core.linalg import Array
+
+__all__ = ["nile"]
+
+
+def _load(name: str) -> dict[str, Array]:
+    lines = (files(__name__) / name).read_text(encoding="utf-8").splitlines()
+    header, *rows = (line for line in lines if not line.startswith("#"))
+    return dict(zip(header.split(","), np.genfromtxt(rows, delimiter=",").T.copy()))
+
+
+def nile() -> dict[str, Array]:
+    """The yearly flow of the Nile at Aswan, 1871–1970 (Cobb, 1978; public domain).
+
+    Returns
+    -------
+    dict
+        ``"year"``, and ``"flow"`` in units of 10⁸ m³; 100 values each.
+
+    Examples
+    --------
+    >>> kf.datasets.nile()["flow"][:3]
+    array([1120., 1160.,  963.])
+    """
+    return _load("nile.csv")

@@ -1,0 +1,1 @@
+"""Layer 2: the estimators, one file for each method."""

@@ -1,0 +1,65 @@
+"""The measurement update that every Gaussian filter shares. Arrays may have leading axes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.linalg import Array, Mask, apply, diagonal, root, symmetric
+
+
+class Weighing(NamedTuple):
+    """The half of an update that does not depend on the measured values."""
+
+    gain: Array
+    cov: Array
+    innovation_cov: Array
+    whitener: Array
+    """Triangular W with WᵀW = S⁻¹, over the sensors that reported."""
+
+
+def weigh(P: Array, C: Array, R: Array, seen: Mask, k: int) -> Weighing:
+    """Gain and updated covariance at step k, given which sensors reported."""
+    F = root(P)
+    CF = C @ F
+    S = S_seen = symmetric(CF @ CF.mT + R)
+    if not seen.all():
+        # A silent sensor becomes one that sees no state and has noise of its own: zero gain.
+        both = seen[..., :, None] & seen[..., None, :]
+        CF = CF * seen[..., :, None]
+        R, S_seen = (np.where(both, M, np.eye(seen.shape[-1])) for M in (R, S))
+    W, WCF = _whiten(S_seen, CF, R, k)
+    K = F @ WCF.mT @ W  # P Cᵀ S⁻¹
+    # Joseph's form, (I - KC) P (I - KC)ᵀ + K R Kᵀ, with the first term as a square so that
+    # rounding cannot make it negative. The short (I - KC) P fails when R is tiny beside P.
+    LF = F - K @ CF
+    return Weighing(K, symmetric(LF @ LF.mT + K @ R @ K.mT), S, W)
+
+
+def correct(x: Array, innovation: Array, weighing: Weighing) -> tuple[Array, Array]:
+    """The updated mean, and the log density of the innovation. NaN entries are skipped."""
+    seen = ~np.isnan(innovation)
+    nu = np.where(seen, innovation, 0)
+    z = apply(weighing.whitener, nu)
+    terms = np.log(abs(diagonal(weighing.whitener))) - (z**2 + seen * np.log(2 * np.pi)) / 2
+    return x + apply(weighing.gain, nu), terms.sum(axis=-1)
+
+
+def _whiten(S: Array, CF: Array, R: Array, k: int) -> tuple[Array, Array]:
+    """W and W C F."""
+    try:
+        L = np.linalg.cholesky(S)
+        if (diagonal(L) ** 2 > 1e-5 * diagonal(S)).all():
+            W = np.linalg.inv(L)
+            return W, W @ CF
+    except np.linalg.LinAlgError:
+        pass
+    # Sharp sensors that look at the same vague state: R was rounded away in the sum that
+    # made S. Factor S from its two parts instead.
+    parts = np.concatenate([CF, np.broadcast_to(root(R), S.shape)], axis=-1)
+    orthogonal, U = np.linalg.qr(parts.mT)
+    if (abs(diagonal(U)) <= 1e-14 * np.sqrt(diagonal(S))).any():
+        raise ValueError(
+            f"At step {k} the innovation covariance C P Cᵀ + R is singular: a sensor with no "
+            "noise measures something already known exactly. Give R or Q a positive variance."
+        )
+    return np.linalg.inv(U.mT), orthogonal.mT[..., : CF.shape[-1]]

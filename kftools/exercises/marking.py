@@ -1,0 +1,122 @@
+"""Compare an answer with the right one, and with the usual wrong ones."""
+
+import copy
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Literal
+
+import numpy as np
+
+from ..core.linalg import ArrayLike
+
+Check = Callable[[Any], str]
+"""Returns a word of praise, or raises `Wrong` or `Unsolved`."""
+
+
+class Wrong(Exception):
+    """The answer is wrong, for the reason given."""
+
+
+class Unsolved(Exception):
+    """The answer still holds a ``...``."""
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """The outcome of a check. It is true if the answer is correct."""
+
+    status: Literal["correct", "wrong", "unsolved"]
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.status == "correct"
+
+    def __repr__(self) -> str:
+        heading = {"correct": "Correct.", "wrong": "Not yet.", "unsolved": "Not attempted."}
+        return f"{heading[self.status]} {self.message}"
+
+    def _repr_html_(self) -> str:
+        color = {"correct": "#009E73", "wrong": "#D55E00", "unsolved": "#808080"}[
+            self.status
+        ]
+        style = f"border-left:4px solid {color};padding:0.3em 0.8em"
+        return f'<div class="kf-verdict" style="{style}">{escape(repr(self))}</div>'
+
+
+def is_blank(answer: Any) -> bool:
+    if isinstance(answer, list | tuple):
+        return any(is_blank(part) for part in answer)
+    return answer is ...
+
+
+def call(function: Any, *arguments: Any, returns: int = 1) -> Any:
+    """Call a reader's function on copies of the arguments."""
+    if not callable(function):
+        raise Wrong("Pass the function itself to the check, without calling it.")
+    try:
+        result = function(*copy.deepcopy(arguments))
+    except NotImplementedError:
+        raise Unsolved from None
+    except Exception as error:
+        if "'ellipsis'" in str(error):
+            raise Unsolved from None
+        own = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.name == getattr(function, "__name__", None) and frame.line
+        ]
+        where = f" at `{own[-1].line}`" if own else ""
+        raise Wrong(
+            f"Your function raised {type(error).__name__}{where}: {error}"
+        ) from None
+    if is_blank(result):
+        raise Unsolved
+    if result is None:
+        raise Wrong("Your function returned nothing. Is a `return` missing?")
+    if returns > 1 and not (isinstance(result, tuple | list) and len(result) == returns):
+        raise Wrong(f"Your function must return {returns} things, separated by commas.")
+    return result
+
+
+def numbers(
+    what: str, answer: Any, shape: tuple[int, ...]
+) -> np.typing.NDArray[np.float64]:
+    """The answer as an array of this shape. Rows, columns and flat vectors are alike."""
+    try:
+        if answer is None or np.iscomplexobj(answer):
+            raise TypeError
+        array = np.asarray(answer, dtype=float)
+    except (TypeError, ValueError):
+        raise Wrong(f"{what} should be real numbers, but is {answer!r:.60}.") from None
+    if array.squeeze().shape != tuple(side for side in shape if side != 1):
+        expected = f"have shape {shape}" if shape else "be one number"
+        raise Wrong(f"{what} has shape {array.shape}, but should {expected}.")
+    if not np.isfinite(array).all():
+        raise Wrong(f"{what} contains NaN or infinity.")
+    return array.reshape(shape)
+
+
+def compare(
+    what: str,
+    answer: Any,
+    right: ArrayLike,
+    mistakes: Mapping[str, ArrayLike],
+    hint: str,
+    tolerance: float = 1e-6,
+) -> None:
+    """Raise `Wrong` unless the answer is right, naming the mistake if it is a known one."""
+    right = np.asarray(right, dtype=float)
+    given = numbers(what, answer, right.shape)
+
+    def matches(target: ArrayLike) -> bool:
+        return np.allclose(given, target, rtol=tolerance, atol=1e-9 * np.abs(target).max())
+
+    if matches(right):
+        return
+    for diagnosis, value in mistakes.items():
+        if matches(value):
+            raise Wrong(f"{what}: {diagnosis}")
+    shown = np.array2string(given.squeeze(), precision=4, threshold=6).replace("\n", "")
+    raise Wrong(f"{what} came out as {shown}, which is not right. {hint}")

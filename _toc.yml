@@ -1,0 +1,15 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Linear estimation
+    chapters:
+      - file: chapters/01_models
+      - file: chapters/02_observers
+      - file: chapters/03_kalman_filter
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/api
+      - file: book/sources
+      - file: book/bibliography
+      - file: book/contributing

@@ -1,0 +1,86 @@
+"""Build, open or test the course. Needs only Python 3.11 or later; sets up the rest."""
+
+import argparse
+import contextlib
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+
+
+def run(*command: object) -> None:
+    """Run a command as if the environment were activated, and stop if it fails."""
+    path = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    env = {**os.environ, "PATH": path, "VIRTUAL_ENV": str(VENV), "PYTHONUTF8": "1"}
+    words = [str(word) for word in command]
+    process = subprocess.Popen(words, cwd=ROOT, env=env)
+    while process.returncode is None:
+        # The child gets a Ctrl+C too. JupyterLab asks before it stops, so keep waiting.
+        with contextlib.suppress(KeyboardInterrupt):
+            process.wait()
+    if process.returncode:
+        sys.exit(f"Failed with exit code {process.returncode}: {' '.join(words)}")
+
+
+def set_up() -> None:
+    """Create the environment, or update it if the requirements have changed."""
+    lists = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
+    wanted = hashlib.sha256(b"".join([*lists, os.fsencode(ROOT)])).hexdigest()
+    stamp = VENV / "course-requirements.sha256"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing the course's packages in {VENV}. This takes minutes.", flush=True)
+    if not PYTHON.exists() or not any(SCRIPTS.glob("pip*")):
+        run(sys.executable, "-m", "venv", VENV)
+    run(PYTHON, "-m", "pip", "install", "--quiet", "-r", "requirements.txt")
+    stamp.write_text(wanted)
+
+
+def book(options: list[str]) -> None:
+    """build the web book, with warnings as errors"""
+    # Through Python, not the jupyter-book script, which breaks when the folder is moved.
+    program = "from jupyter_book.cli.main import main; main()"
+    run(PYTHON, "-c", program, "build", ".", "--all", "-W", "--keep-going", *options)
+    print(f"Open the book at {(ROOT / '_build' / 'html' / 'index.html').as_uri()}")
+
+
+def lab(options: list[str]) -> None:
+    """open the chapters in JupyterLab"""
+    start = "--LabApp.default_url=/lab/tree/chapters"
+    run(PYTHON, "-m", "jupyterlab", start, *options)
+
+
+def test(options: list[str]) -> None:
+    """run ruff, mypy, the unit tests, every notebook and the browser tests"""
+    run(PYTHON, "-m", "ruff", "check", ".")
+    run(PYTHON, "-m", "ruff", "format", "--check", ".")
+    run(PYTHON, "-m", "mypy")
+    run(PYTHON, "-m", "pytest", *options)
+
+
+def main() -> None:
+    commands = {command.__name__: command for command in (book, lab, test)}
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="Further options go to jupyter-book, JupyterLab or pytest.",
+    )
+    choices = parser.add_subparsers(dest="command", required=True)
+    for name, command in commands.items():
+        choices.add_parser(name, help=command.__doc__)
+    arguments, options = parser.parse_known_args()
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(
+            f"The course needs Python 3.11 or later; this is {sys.version.split()[0]}."
+        )
+    set_up()
+    commands[arguments.command](options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""The built book, opened from disk with the network off."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.helpers import CHAPTERS, NOTEBOOKS, ROOT
+
+PAGES = [*NOTEBOOKS, *sorted((ROOT / "book").glob("*.md"))]
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+
+
+@pytest.fixture
+def visit(browser, site):
+    pages, faults = [], []
+
+    def visit(source, **options):
+        page = browser.new_page(offline=True, **options)
+        pages.append(page)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("requestfailed", lambda request: faults.append(request.url[:100]))
+        page.goto((site / source.relative_to(ROOT).with_suffix(".html")).as_uri())
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield visit
+    found = list(faults)
+    for page in pages:
+        page.close()
+    assert not found
+
+
+@pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
+def test_every_slider_changes_its_figure_by_keyboard(visit, source):
+    explorers = visit(source).locator(".kf-explorer").all()
+    assert explorers
+    for explorer in explorers:
+        image = explorer.locator("img")
+        for row in explorer.locator("label").all():
+            slider, views = row.get_by_role("slider"), []
+            start = slider.input_value()
+            for key in ("Home", "End"):
+                slider.press(key)
+                image.evaluate("image => image.decode()")
+                views.append(
+                    (image.get_attribute("src"), row.locator("output").inner_text())
+                )
+            assert views[0][0] != views[1][0] and views[0][1] != views[1][1]
+            assert slider.get_attribute("aria-valuetext") == views[1][1]
+            slider.fill(start)
+        assert image.evaluate("image => image.naturalWidth / image.clientWidth") > 1.8
+
+
+@pytest.mark.parametrize("source", PAGES, ids=lambda path: path.stem)
+def test_page_renders_and_fits_a_phone(visit, source):
+    page = visit(source, **PHONE)
+    assert page.locator("mjx-merror, .output.stderr, article img:not([alt])").count() == 0
+    assert page.locator("article .math:not(:has(mjx-container))").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 392
+
+
+def test_the_nile_slider_answers_a_finger(visit):
+    explorer = visit(CHAPTERS[2], **PHONE).locator(".kf-explorer:has(img[alt*=Nile])")
+    before = explorer.locator("img").screenshot()
+    explorer.get_by_role("slider").tap(position={"x": 5, "y": 20})
+    expect(explorer.locator("output")).to_have_text("0 (10⁸ m³)²")
+    assert explorer.locator("img").screenshot() != before
+
+
+def test_labels_are_light_on_dark_in_the_dark_theme(visit):
+    page = visit(CHAPTERS[2], color_scheme="dark")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    text, ground = page.locator(".kf-explorer output").first.evaluate(
+        """element => {
+          const red = color => +color.match(/\\d+/)[0];
+          const text = red(getComputedStyle(element).color);
+          while (getComputedStyle(element).backgroundColor == "rgba(0, 0, 0, 0)")
+            element = element.parentElement;
+          return [text, red(getComputedStyle(element).backgroundColor)];
+        }"""
+    )
+    assert text > 180 and ground < 60
+
+
+def test_solutions_are_folded_and_equations_are_linked(visit):
+    page = visit(CHAPTERS[2])
+    solution = page.locator("details:has(> summary:text-is('Solution'))").first
+    expect(solution.locator("pre")).to_be_hidden()
+    solution.locator("summary").click()
+    expect(solution.locator("pre")).to_be_visible()
+    page.get_by_role("link", name="(1.7)").first.click()
+    expect(page.locator("#equation-1-7")).to_be_in_viewport()

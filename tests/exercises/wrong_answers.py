@@ -1,0 +1,48 @@
+"""Plausible wrong answers to each exercise, with words that the diagnosis must contain."""
+
+import numpy as np
+from numpy.linalg import inv
+
+
+def short_update(x, P, y, C, R):
+    K = P @ C.T @ inv(C @ P @ C.T + R)
+    return x + K @ (y - C @ x), P - K @ C @ P
+
+
+WRONG = {
+    "spring-model": [
+        (([[0, 1], [-8, -0.6]], [0, 1]), "divide by the mass"),
+        (([[0, 1], [-4, -0.3]], [0, 1]), "Bc: divide"),
+        (([0, 1], [0, 0.5]), "shape"),
+    ],
+    "sample-scalar": [
+        (lambda tau, q, dt: (1 - dt / tau, dt / tau, q * dt), "Euler"),
+        (
+            lambda tau, q, dt: (np.exp(-dt / tau), 1 - np.exp(-dt / tau), q * dt),
+            "Q: that is",
+        ),
+        (lambda tau, q, dt: np.exp(-dt / tau), "return 3 things"),
+    ],
+    "propagate": [
+        (lambda P, A, G, Q, steps: A @ P @ A.T + Q, "through G"),
+        (lambda P, A, G, Q, steps: A @ P @ A.T + G @ Q @ G.T, "after one step"),
+    ],
+    "deadbeat-gain": [([2, 1], "Δt"), ([1, 1], "poles at")],
+    "observer-step": [
+        (lambda A, B, C, K, x, u, y: A @ x + B @ u + K @ (y - C @ x), "NaN in y"),
+        (
+            lambda A, B, C, K, x, u, y: A @ x + B @ u + K @ (np.nan_to_num(y) - C @ x),
+            "zero",
+        ),
+    ],
+    "reference-gain": [
+        (lambda A, B, C, F: C @ inv(np.eye(2) - A + B @ F) @ B, "its inverse"),
+        (lambda A, B, C, F: 1 / (C @ inv(np.eye(2) - A) @ B), "ignores the feedback"),
+    ],
+    "fuse-three": [((21.33, 1), "plain average"), ((20.76, 0.762), "square root")],
+    "measurement-update": [
+        (short_update, "Joseph"),
+        (lambda x, P, y, C, R: (short_update(x, P, y, C, R)[0], P), "old covariance"),
+    ],
+    "steady-level-gain": [(lambda Q, R: Q / (Q + R), "more than Q")],
+}

@@ -1,0 +1,10 @@
+import statsmodels.api as sm
+from numpy.testing import assert_array_equal
+
+import kftools as kf
+
+
+def test_nile_equals_its_origin():
+    origin = sm.datasets.nile.load().data
+    assert_array_equal(kf.datasets.nile()["flow"], origin["volume"])
+    assert_array_equal(kf.datasets.nile()["year"], origin["year"])

@@ -26,7 +26,7 @@ def deadbeat_gain(answer: Any) -> str:
 def observer_step(function: Any) -> str:
     A, B = np.array([[0.9, 0.4], [-0.1, 0.8]]), np.array([[0.2], [1.0]])
     C, K = np.array([[1.0, 0.5]]), np.array([[0.7], [0.3]])
-    x, u, y = np.array([1.0, -2.0]), np.array([3.0]), np.array([2.5])
+    x, u, y = np.array([1.0, -0.6]), np.array([3.0]), np.array([2.5])
     ahead, residual = A @ x + B @ u, y - C @ x
     mistakes = {
         "the residual is measured minus expected; yours is reversed.": ahead - K @ residual,

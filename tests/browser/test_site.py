@@ -1,5 +1,9 @@
 """The built book, opened from disk with the network off."""
 
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
 import pytest
 from playwright.sync_api import expect
 
@@ -7,6 +11,11 @@ from tests.helpers import CHAPTERS, NOTEBOOKS, ROOT
 
 PAGES = [*NOTEBOOKS, *sorted((ROOT / "book").glob("*.md"))]
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+
+
+def is_on_disk(url):
+    parts = urlsplit(url)
+    return parts.scheme == "file" and Path(url2pathname(parts.path)).exists()
 
 
 @pytest.fixture
@@ -17,7 +26,7 @@ def visit(browser, site):
         page = browser.new_page(offline=True, **options)
         pages.append(page)
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("requestfailed", lambda request: faults.append(request.url[:100]))
+        page.on("request", lambda r: is_on_disk(r.url) or faults.append(r.url[:200]))
         page.goto((site / source.relative_to(ROOT).with_suffix(".html")).as_uri())
         page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page

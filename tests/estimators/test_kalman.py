@@ -113,7 +113,9 @@ def test_vague_prior_and_sharp_sensor(dt):
     assert (result.cov == result.cov.mT).all()
     assert (np.linalg.eigvalsh(result.cov)[:, 0] >= -1e-15 * result.cov.max((1, 2))).all()
     assert_allclose(result.mean[-1], [3000 * dt, 3])
-    assert_allclose(result.cov[-1, 0, 0], 4e-8 / 1000, rtol=0.02)  # end of a fitted line
+    # Sixteen digits cannot hold 1e8 + 1e-8, so the exact variance needs a milder prior.
+    result = kf.kalman_filter(model, kf.Gaussian([0, 0], 1e3), np.zeros(1000))
+    assert_allclose(result.cov[-1, 0, 0], 1e-8 * 3998 / 1001e3, rtol=1e-4)  # a fitted line
 
 
 def test_two_sharp_sensors_on_one_vague_state():

@@ -64,8 +64,14 @@ def test(options: list[str]) -> None:
     run(PYTHON, "-m", "pytest", *options)
 
 
+def benchmark(options: list[str]) -> None:
+    """time kftools beside other libraries, which it first installs"""
+    run(PYTHON, "-m", "pip", "install", "--quiet", "-e", ".[benchmark]")
+    run(PYTHON, "-m", "tests.benchmarks", *options)
+
+
 def main() -> None:
-    commands = {command.__name__: command for command in (book, lab, test)}
+    commands = {command.__name__: command for command in (book, lab, test, benchmark)}
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog="Further options go to jupyter-book, JupyterLab or pytest.",

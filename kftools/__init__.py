@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 from . import datasets, metrics, systems
 from .core.discretization import discretize
 from .core.gaussian import Gaussian
-from .core.linear import LinearModel
+from .core.linear import ContinuousModel, LinearModel
 from .core.results import DivergenceError, Estimate, GaussianEstimate
 from .core.simulation import Simulation, simulate
+from .estimators.bucy import kalman_bucy
 from .estimators.kalman import kalman_filter, predict, update
 from .estimators.observer import observer
 from .estimators.placement import is_observable, observer_gain
+from .estimators.smoother import kalman_smoother
+from .estimators.steady import SteadyState, steady_state
 
 if TYPE_CHECKING:
     from . import plot
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from .teaching.slider import Slider
 
 __all__ = [
+    "ContinuousModel",
     "DivergenceError",
     "Estimate",
     "Gaussian",
@@ -27,18 +31,22 @@ __all__ = [
     "LinearModel",
     "Simulation",
     "Slider",
+    "SteadyState",
     "check",
     "datasets",
     "discretize",
     "explore",
     "is_observable",
+    "kalman_bucy",
     "kalman_filter",
+    "kalman_smoother",
     "metrics",
     "observer",
     "observer_gain",
     "plot",
     "predict",
     "simulate",
+    "steady_state",
     "systems",
     "update",
 ]

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from .linalg import Array, ArrayLike, correlation, diagonal, symmetric
+from .memory import check_memory
 
 # Applied to correlations, which have no units. It admits matrices built in single precision.
 ROUNDING = 1e-6
@@ -31,6 +32,7 @@ def as_array(name: str, value: object, *, missing: bool = False) -> Array:
             raw = np.where(value.isna(), np.nan, raw)
         if value is None or raw.dtype.kind not in "biufO":
             raise TypeError
+        check_memory(f"{name}, of shape {raw.shape},", 1.5 * raw.size)
         array = np.array(np.ma.filled(raw.astype(float), np.nan), order="C", copy=None)
     except (TypeError, ValueError):
         raise ValueError(

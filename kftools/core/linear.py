@@ -132,6 +132,19 @@ class LinearModel(Matrices):
     """
 
 
+class ContinuousModel(Matrices):
+    """The model ``dx/dt = A x + B u + G w``, ``y = C x + v``, for `kalman_bucy`.
+
+    It takes the same arguments as `LinearModel`, but Q and R are spectral densities: the mean
+    of y over a time Δt has an error of covariance R / Δt.
+
+    Examples
+    --------
+    >>> kf.ContinuousModel(A=[[0, 1], [0, 0]], G=[0, 1], C=[1, 0], Q=0.001, R=0.4)
+    ContinuousModel(2 states, 1 sensor, 0 inputs)
+    """
+
+
 def _into_state(name: str, value: ArrayLike | None, A: Array) -> Array | None:
     if value is None:
         return None
@@ -144,7 +157,7 @@ def _into_state(name: str, value: ArrayLike | None, A: Array) -> Array | None:
     return M
 
 
-def transition(model: LinearModel, x: Array, u: Array | None, k: int) -> Array:
+def transition(model: Matrices, x: Array, u: Array | None, k: int) -> Array:
     """A x + B u at step k, for states along the last axis."""
     x = x @ at(model.A, k).T
     return x if model.B is None or u is None else x + u @ at(model.B, k).T

@@ -6,8 +6,9 @@ import numpy as np
 
 from .gaussian import Gaussian
 from .inputs import as_array, as_count, as_series, as_vector, count
-from .linalg import Array, ArrayLike
+from .linalg import Array, ArrayLike, Mask
 from .linear import LinearModel, Matrices
+from .memory import check_memory
 
 
 class Record(NamedTuple):
@@ -15,6 +16,8 @@ class Record(NamedTuple):
 
     y: Array
     u: Array | None
+    seen: Mask
+    """Where y is not NaN. It has no runs axis if all runs have the same gaps."""
 
     @property
     def steps(self) -> int:
@@ -119,4 +122,12 @@ def check_problem(
     y = as_series("y", y, model.sensors, "sensor", missing=True)
     steps = y.shape[-2]
     check_length(model, steps, f"y has {count(steps, 'row')}")
-    return Record(y, all_inputs(model, u, steps, y.shape[:-2]))
+    seen = ~np.isnan(y)
+    if y.ndim == 3 and (seen == seen[0]).all():
+        seen = seen[0]
+    n, m = model.states, model.sensors
+    vectors, matrices = y.size // m * 4 * (n + m), seen.size // m * 3 * (n + m) ** 2
+    check_memory(
+        f"Estimating {count(n, 'state')} from y of shape {y.shape}", vectors + matrices
+    )
+    return Record(y, all_inputs(model, u, steps, y.shape[:-2]), seen)

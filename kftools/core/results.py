@@ -91,10 +91,30 @@ class GaussianEstimate(Estimate):
         return np.where(seen.any(axis=-1), nis, np.nan)
 
 
-def over_steps(values: list[Array], rank: int, runs: tuple[int, ...]) -> Array:
-    """Stack one vector (rank 1) or matrix (rank 2) per step into (*runs, T, ...)."""
-    if values[0].shape != values[-1].shape:
-        values = [np.broadcast_to(value, values[-1].shape) for value in values]
-    stacked = np.stack(values, axis=-rank - 1)
-    shape = runs + stacked.shape[-rank - 1 :]
-    return stacked if stacked.shape == shape else np.broadcast_to(stacked, shape)
+class History:
+    """Collects vectors (rank 1) and matrices (rank 2) into arrays of shape (*runs, T, ...).
+
+    A quantity is stored once for as long as it is the same in every run.
+    """
+
+    def __init__(self, runs: tuple[int, ...], steps: int, ranks: tuple[int, ...]) -> None:
+        self.runs, self.steps, self.ranks = runs, steps, ranks
+        self.columns: list[Array] = []
+
+    def store(self, k: int, *values: Array) -> None:
+        if not self.columns:
+            self.columns = [np.empty((self.steps, *value.shape)) for value in values]
+        for i, value in enumerate(values):
+            if value.ndim == self.columns[i].ndim:  # the runs have begun to differ
+                self.columns[i] = np.repeat(self.columns[i][:, None], len(value), axis=1)
+            self.columns[i][k - 1] = value
+
+    def arrays(self) -> list[Array]:
+        arrays = []
+        for column, rank in zip(self.columns, self.ranks):
+            if column.ndim > rank + 1:
+                column = column.swapaxes(0, 1)
+            elif self.runs:
+                column = np.broadcast_to(column, self.runs + column.shape)
+            arrays.append(column)
+        return arrays

@@ -1,5 +1,6 @@
 """Draw states and measurements from a model."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from .gaussian import Gaussian
 from .inputs import as_count, as_rng, as_vector
 from .linalg import Array, ArrayLike, apply, eigen_root
 from .linear import LinearModel, transition
+from .memory import check_memory
 from .problem import all_inputs, check_belief, check_length, check_model
 from .results import check_finite
 
@@ -63,6 +65,8 @@ def simulate(
     steps = as_count("steps", steps)
     check_length(model, steps, f"steps is {steps}")
     lead = () if runs is None else (as_count("runs", runs),)
+    shape = (*lead, steps, model.states + model.sensors)
+    check_memory(f"A simulation of shape {shape}", 3 * math.prod(shape))
     u = all_inputs(model, u, steps, lead)
     generator = as_rng(rng)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.linalg import Array
 
-__all__ = ["nile"]
+__all__ = ["car_track", "nile"]
 
 
 def _load(name: str) -> dict[str, Array]:
@@ -29,3 +29,20 @@ def nile() -> dict[str, Array]:
     array([1120., 1160.,  963.])
     """
     return _load("nile.csv")
+
+
+def car_track() -> dict[str, Array]:
+    """A short drive logged by a handheld GPS receiver (from gpxpy's test files; Apache-2.0).
+
+    Returns
+    -------
+    dict
+        ``"time"`` in seconds, and ``"east"`` and ``"north"`` in metres, all counted from the
+        first fix; 104 fixes, between 1 and 49 s apart.
+
+    Examples
+    --------
+    >>> kf.datasets.car_track()["time"][:3]
+    array([ 0., 10., 22.])
+    """
+    return _load("car_track.csv")

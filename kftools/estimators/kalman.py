@@ -1,5 +1,7 @@
 """The Kalman filter, over a record or one step at a time (chapter 3)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..core.gaussian import Gaussian, computed_belief
@@ -14,8 +16,10 @@ from ..core.problem import (
     check_step,
     one_input,
 )
-from ..core.results import GaussianEstimate, check_finite, over_steps
+from ..core.results import GaussianEstimate, check_finite
+from .fast_means import fast_filter
 from .measurement import correct, weigh
+from .steps import Step, gather
 
 
 def kalman_filter(
@@ -39,34 +43,21 @@ def kalman_filter(
     >>> kf.kalman_filter(constant, kf.Gaussian(0, 1), [1, np.nan, 5]).mean[:, 0]
     array([0.5, 0.5, 2. ])
     """
-    return recursion(model, prior, check_problem(model, prior, y, u))
+    record = check_problem(model, prior, y, u)
+    fast = fast_filter(model, prior, record)
+    return fast or gather(recursion(model, prior, record), record)
 
 
-@np.errstate(over="ignore", invalid="ignore")
-def recursion(model: LinearModel, prior: Gaussian, record: Record) -> GaussianEstimate:
-    """The filter as the textbook writes it, one step after another."""
-    seen = ~np.isnan(record.y)
-    if record.runs and (seen == seen[0]).all():
-        seen = seen[0]  # with the same gaps, all runs share one covariance
-
+def recursion(model: LinearModel, prior: Gaussian, record: Record) -> Iterator[Step]:
+    """The filter as the textbook writes it. `fast_filter` is tested against this."""
     x, P = prior.mean, prior.cov
-    log_likelihood, history = np.zeros(record.runs), []
     for k in range(1, record.steps + 1):
         x_pred, P_pred = _time_update(model, x, P, record.input(k), k)
         C = at(model.C, k)
         innovation = record.y[..., k - 1, :] - x_pred @ C.T
-        weighing = weigh(P_pred, C, at(model.R, k), seen[..., k - 1, :], k)
-        x, log_density = correct(x_pred, innovation, weighing)
-        K, P, S, _ = weighing
-        check_finite("The filter", k, x, P)
-        log_likelihood += log_density
-        history.append((x, x_pred, innovation, P, P_pred, K, S))
-
-    columns = [list(column) for column in zip(*history)]
-    x, x_pred, innovation = (over_steps(c, 1, record.runs) for c in columns[:3])
-    P, P_pred, K, S = (over_steps(c, 2, record.runs) for c in columns[3:])
-    total = log_likelihood if record.runs else float(log_likelihood)
-    return GaussianEstimate(x, P, total, x_pred, P_pred, K, innovation, S)
+        weighing = weigh(P_pred, C, at(model.R, k), record.seen[..., k - 1, :], k)
+        x, P = correct(x_pred, weighing.gain, innovation), weighing.cov
+        yield Step(x_pred, P_pred, innovation, weighing, x)
 
 
 def _time_update(
@@ -126,6 +117,6 @@ def update(model: LinearModel, belief: Gaussian, y: ArrayLike, k: int = 1) -> Ga
     y, k = as_vector("y", y, model.sensors, missing=True), check_step(model, k)
     C = at(model.C, k)
     weighing = weigh(belief.cov, C, at(model.R, k), ~np.isnan(y), k)
-    x, _ = correct(belief.mean, y - C @ belief.mean, weighing)
+    x = correct(belief.mean, weighing.gain, y - C @ belief.mean)
     check_finite("The filter", k, x, weighing.cov)
     return computed_belief(x, weighing.cov)

@@ -35,13 +35,17 @@ def weigh(P: Array, C: Array, R: Array, seen: Mask, k: int) -> Weighing:
     return Weighing(K, symmetric(LF @ LF.mT + K @ R @ K.mT), S, W)
 
 
-def correct(x: Array, innovation: Array, weighing: Weighing) -> tuple[Array, Array]:
-    """The updated mean, and the log density of the innovation. NaN entries are skipped."""
+def correct(x: Array, K: Array, innovation: Array) -> Array:
+    """The updated mean. NaN entries of the innovation are skipped."""
+    return x + apply(K, np.where(np.isnan(innovation), 0, innovation))
+
+
+def log_density(innovation: Array, whitener: Array) -> Array:
+    """The log density of the entries of the innovation that are not NaN."""
     seen = ~np.isnan(innovation)
-    nu = np.where(seen, innovation, 0)
-    z = apply(weighing.whitener, nu)
-    terms = np.log(abs(diagonal(weighing.whitener))) - (z**2 + seen * np.log(2 * np.pi)) / 2
-    return x + apply(weighing.gain, nu), terms.sum(axis=-1)
+    z = apply(whitener, np.where(seen, innovation, 0))
+    terms = np.log(abs(diagonal(whitener))) - (z**2 + seen * np.log(2 * np.pi)) / 2
+    return terms.sum(axis=-1)
 
 
 def _whiten(S: Array, CF: Array, R: Array, k: int) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from ..core.inputs import as_matrix, size
 from ..core.linalg import ArrayLike, apply, symmetric
 from ..core.linear import LinearModel, at, transition
 from ..core.problem import check_problem
-from ..core.results import Estimate, check_finite, over_steps
+from ..core.results import Estimate, History, check_finite
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -45,21 +45,16 @@ def observer(
             f"gain is {found}; it must be {model.states}×{model.sensors}, "
             "one row per state and one column per sensor."
         )
-    seen = ~np.isnan(record.y)
-    if record.runs and (seen == seen[0]).all():
-        seen = seen[0]
-
-    x, P = prior.mean, prior.cov
+    x, P, seen = prior.mean, prior.cov, record.seen
     K, residual = 0 * gain, np.zeros(model.sensors)  # x₀ has no measurement
     C, R = at(model.C, 1), at(model.R, 1)
-    means, covs = [], []
+    history = History(record.runs, record.steps, ranks=(1, 2))
     for k in range(1, record.steps + 1):
         x = transition(model, x, record.input(k), k) + apply(K, residual)
         M = at(model.A, k) - K @ C
         P = symmetric(M @ P @ M.mT + at(model.process_cov, k) + K @ R @ K.mT)
         check_finite("The observer", k, x, P)
-        means.append(x)
-        covs.append(P)
+        history.store(k, x, P)
         C, R, K = at(model.C, k), at(model.R, k), gain * seen[..., k - 1, None, :]
         residual = np.where(seen[..., k - 1, :], record.y[..., k - 1, :] - x @ C.T, 0)
-    return Estimate(over_steps(means, 1, record.runs), over_steps(covs, 2, record.runs))
+    return Estimate(*history.arrays())

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad_vec
@@ -60,3 +61,62 @@ def test_bad_arguments_are_named(change):
 def test_overflow_is_refused():
     with pytest.raises(ValueError, match="grows too fast"):
         kf.discretize(A=1, C=1, Q=1, R=1, dt=1000)
+
+
+@pytest.mark.parametrize("method", ["exact", "euler"])
+def test_time_stamps_give_one_step_each(method):
+    spring = CAR | {"A": [[0, 1], [-4, -0.4]], "Q": 2, "method": method}
+    model = kf.discretize(**spring, times=[3, 3.5, 3.5, 40], start=1)
+    for i, dt in [(0, 2), (1, 0.5), (3, 36.5)]:
+        for name in "ABQ":
+            close(getattr(model, name)[i], getattr(kf.discretize(**spring, dt=dt), name))
+    assert (model.A[2] == np.eye(2)).all() and not model.Q[2].any()
+
+
+DATES = pd.to_datetime(
+    ["2020-03-01 23:59:59", "2020-03-02 00:00:00", "2020-03-02 00:00:03"]
+)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [10, 11, 14],
+        np.array([[10.0], [11], [14]]),
+        np.array([10, 11, 14], dtype=np.uint8),
+        2**60 + np.array([10, 11, 14]),
+        DATES,
+        pd.Series(DATES.tz_localize("UTC")),
+        DATES - DATES[0],
+        list(DATES.to_pydatetime()),
+    ],
+)
+def test_every_way_of_writing_times(times):
+    model = kf.discretize(A=0, C=1, Q=1, R=np.ones((3, 1, 1)), times=times)
+    close(model.Q.ravel(), [0, 1, 3])
+
+
+def test_start_may_be_a_date():
+    start = DATES[0] - pd.Timedelta(seconds=2)
+    close(kf.discretize(A=0, C=1, Q=1, R=1, times=DATES, start=start).Q.ravel(), [2, 1, 3])
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ({"times": [0, 2, 1]}, r"times\[2\] = 1 follows times\[1\] = 2; .* backwards"),
+        ({"times": np.array([2, 1], dtype=np.uint8)}, "backwards"),
+        ({"times": [0, 1], "start": 5}, "follows start = 5"),
+        ({"times": [0, np.nan]}, r"times\[1\] is nan"),
+        ({"times": DATES.insert(1, pd.NaT)}, r"times\[1\] = NaT"),
+        ({"times": DATES, "start": 0}, "all dates"),
+        ({"times": [0, 1], "start": "noon"}, "all numbers"),
+        ({"times": []}, "times is empty"),
+        ({"times": [0, 1], "dt": 1}, "either dt"),
+        ({}, "either dt"),
+        ({"dt": 1, "start": 0}, "only beside times"),
+    ],
+)
+def test_bad_times(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        kf.discretize(**CAR, Q=1, **arguments)

@@ -1,0 +1,110 @@
+"""The limit of the Kalman filter's covariances and gains (chapter 4)."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
+
+from ..core.linalg import Array, diagonal, symmetric
+from ..core.linear import LinearModel
+from ..core.problem import check_constant, check_model
+from .measurement import weigh
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """What `steady_state` returns.
+
+    Attributes
+    ----------
+    predicted_cov : (n, n)
+        P⁻, before each measurement.
+    cov : (n, n)
+        P, after it.
+    gain : (n, m)
+        The filter's K, which corrects the present state.
+    predictor_gain : (n, m)
+        A K, which corrects the next state. This is the gain that `observer` takes.
+    innovation_cov : (m, m)
+    poles : (n,)
+        The eigenvalues of A − A K C, slowest first.
+    """
+
+    predicted_cov: Array
+    cov: Array
+    gain: Array
+    predictor_gain: Array
+    innovation_cov: Array
+    poles: Array
+
+
+def steady_state(model: LinearModel) -> SteadyState:
+    """The stable, fixed-gain filter that the Kalman filter settles to.
+
+    Parameters
+    ----------
+    model : LinearModel
+        With constant matrices. Every mode that does not decay must show in the measurements,
+        and process noise must reach every mode that neither decays nor grows.
+
+    Examples
+    --------
+    >>> steady = kf.steady_state(kf.LinearModel(A=0.5, C=1, Q=1, R=1))
+    >>> steady.gain.round(4), steady.predictor_gain.round(4)
+    (array([[0.5311]]), array([[0.2656]]))
+    """
+    check_model(model)
+    check_constant(model, "a steady state")
+    d, e = _scales(model)
+    A, C = model.A * d / d[:, None], model.C * d / e[:, None]
+    P = _riccati(A, C, model.process_cov / np.outer(d, d), model.R / np.outer(e, e))
+    if P is None:
+        if _riccati(A, C, np.eye(len(A)), np.eye(len(C))) is None:
+            raise ValueError(
+                "model has no steady state: it is not detectable. A mode that does not decay "
+                "never shows in y, so its error is never corrected. Add a sensor that sees it."
+            )
+        raise ValueError(
+            "model has no stable steady state: no noise reaches a mode on the unit circle, so "
+            "the gain fades to zero, or else a sensor with R = 0 has nothing left to learn. "
+            "Give Q, or R, a positive variance there."
+        )
+    P = P * np.outer(d, d)
+    K, cov, S, _ = weigh(P, model.C, model.R, np.ones(model.sensors, bool), 1)
+    poles = np.linalg.eigvals(model.A - model.A @ K @ model.C)
+    return SteadyState(P, cov, K, model.A @ K, S, poles[np.argsort(-abs(poles))])
+
+
+def _scales(model: LinearModel) -> tuple[Array, Array]:
+    """Sizes for the states and sensors that change with their units, as theirs do."""
+    A, C = abs(model.A), abs(model.C)
+    d = np.sqrt(diagonal(model.process_cov))
+    e = np.sqrt(diagonal(model.R))
+    for _ in range(
+        model.states + 1
+    ):  # a size spreads along the couplings to those with none
+        d = np.where(d > 0, d, A @ d)
+        e = np.where(e > 0, e, C @ d)
+        sizes = np.concatenate([d, e])
+        effect = (1 / np.where(sizes > 0, sizes, np.inf)) @ np.vstack([A, C])
+        d = np.where(d > 0, d, 1 / np.where(effect > 0, effect, np.inf))
+    return np.where(d > 0, d, 1), np.where(e > 0, e, 1)
+
+
+def _riccati(A: Array, C: Array, W: Array, R: Array) -> Array | None:
+    """The stabilising solution, or None if there is none."""
+    margins = []
+    try:
+        with warnings.catch_warnings(action="ignore"):  # ill-conditioning is judged below
+            P = solve_discrete_are(A.T, C.T, W, R)
+            # SciPy loses digits near the unit circle, and can return an answer where none is
+            # stable. Newton's method restores the first, and drifts to the circle in the second.
+            for _ in range(8):
+                L = np.linalg.solve(C @ P @ C.T + R, C @ P @ A.T).T
+                M = A - L @ C
+                margins.append(1 - abs(np.linalg.eigvals(M)).max())
+                P = symmetric(solve_discrete_lyapunov(M, W + L @ R @ L.T))
+    except (np.linalg.LinAlgError, ValueError):
+        return None
+    return P if margins[-1] > 1e-11 and np.ptp(margins[-3:]) < 0.05 * margins[-1] else None

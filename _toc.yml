@@ -6,10 +6,13 @@ parts:
       - file: chapters/01_models
       - file: chapters/02_observers
       - file: chapters/03_kalman_filter
+      - file: chapters/04_steady_state
+      - file: chapters/05_smoothing
   - caption: Reference
     chapters:
       - file: book/notation
       - file: book/api
+      - file: book/performance
       - file: book/sources
       - file: book/bibliography
       - file: book/contributing

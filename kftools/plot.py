@@ -15,7 +15,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from .core.gaussian import Gaussian
 from .core.linalg import ArrayLike, eigen_root
@@ -43,6 +43,7 @@ _ROLES = {
     "observer": ("#D55E00", "-", "observer"),
     "prediction": ("#E69F00", "-", "prediction"),
     "kalman": ("#0072B2", "-", "Kalman filter"),
+    "smoother": ("#009E73", "-", "smoother"),
     "other": ("#56B4E9", "-", None),
 }
 COLORS = {role: color for role, (color, _, _) in _ROLES.items()}
@@ -57,6 +58,14 @@ def _look(role: str, label: str | None) -> dict[str, Any]:
         "linestyle": linestyle,
         "label": name if label is None else label,
     }
+
+
+class _Decades(LogLocator):  # type: ignore[misc]
+    """Powers of ten, and their doubles and halves too if there would be too few ticks."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        self.set_params(subs=(1, 2, 5) if vmax < 100 * vmin else (1,))
+        return super().tick_values(vmin, vmax)
 
 
 def _plain_power(value: float, _: int) -> str:
@@ -101,6 +110,7 @@ def panels(
         ax.title.set_fontsize(10)
         for axis in (ax.xaxis, ax.yaxis):
             if axis.get_scale() == "log":
+                axis.set_major_locator(_Decades())
                 axis.set_major_formatter(_plain_power)
                 axis.set_minor_locator(NullLocator())
     return list(grid.flat)

@@ -2,12 +2,16 @@
 
 from typing import Any
 
-from . import kalman, models, observers
+from . import kalman, models, observers, smoothing, steady
 from .marking import Check, Unsolved, Verdict, Wrong, is_blank
 
 __all__ = ["check"]
 
-CHECKS: dict[str, Check] = models.CHECKS | observers.CHECKS | kalman.CHECKS
+CHECKS: dict[str, Check] = {
+    name: check
+    for chapter in (models, observers, kalman, steady, smoothing)
+    for name, check in chapter.CHECKS.items()
+}
 
 
 def check(exercise: str, answer: Any) -> Verdict:

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .marking import Check, Wrong, call, compare
+from .marking import Check, Wrong, call, compare, parts
 
 
 def fuse_three(answer: Any) -> str:
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
-        raise Wrong("Pass a pair, (estimate, standard deviation).")
+    answer = parts(answer, "estimate", "standard deviation")
     y, std = np.array([21.0, 19.0, 24.0]), np.array([1.0, 2.0, 4.0])
     variance = 1 / np.sum(std**-2)
     mistakes = {

@@ -80,6 +80,13 @@ def call(function: Any, *arguments: Any, returns: int = 1) -> Any:
     return result
 
 
+def parts(answer: Any, *names: str) -> Any:
+    """An answer that is made of several things."""
+    if not isinstance(answer, tuple | list) or len(answer) != len(names):
+        raise Wrong(f"Pass {len(names)} things together, as ({', '.join(names)}).")
+    return answer
+
+
 def numbers(
     what: str, answer: Any, shape: tuple[int, ...]
 ) -> np.typing.NDArray[np.float64]:

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .marking import Check, Wrong, call, compare
+from .marking import Check, call, compare, parts
 
 
 def spring_model(answer: Any) -> str:
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
-        raise Wrong("Pass the two matrices as a pair, (Ac, Bc).")
+    answer = parts(answer, "Ac", "Bc")
     mistakes = {
         "the spring and the damper oppose the motion; check the signs.": [[0, 1], [4, 0.3]],
         "the second row is an acceleration, so divide by the mass.": [[0, 1], [-8, -0.6]],

@@ -45,4 +45,21 @@ WRONG = {
         (lambda x, P, y, C, R: (short_update(x, P, y, C, R)[0], P), "old covariance"),
     ],
     "steady-level-gain": [(lambda Q, R: Q / (Q + R), "more than Q")],
+    "doubling-state": [
+        ((1.618, 1.618, 0.382), "predictor gain"),
+        ((0.809, 1.618, 1.191), "only if"),
+    ],
+    "speed-accuracy": [
+        (lambda q, std, rate: (4 * q**3 * std**2 / rate) ** 0.125, "short step")
+    ],
+    "bucy-level": [(lambda q, r, t: np.sqrt(q * r), "steady value")],
+    "smooth-by-hand": [((2, 0.667), "filtered mean"), ((3, 0.25), "squared")],
+    "update-with-gaps": [
+        (short_update, "NaN"),
+        (
+            lambda x, P, y, C, R: short_update(x, P, np.where(np.isnan(y), C @ x, y), C, R),
+            "zero innovation",
+        ),
+    ],
+    "uneven-thermometer": [(np.interp, "straight line")],
 }

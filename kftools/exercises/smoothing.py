@@ -1,0 +1,88 @@
+"""Checks for chapter 5."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.discretization import discretize
+from ..core.gaussian import Gaussian
+from ..core.linear import LinearModel
+from ..estimators.kalman import kalman_filter, update
+from ..estimators.smoother import kalman_smoother
+from .marking import Check, call, compare, parts
+
+
+def smooth_by_hand(answer: Any) -> str:
+    mean, variance = parts(answer, "mean", "variance")
+    mistakes = {
+        "that is the filtered mean of x₁; now bring in y₂.": 2,
+        "that is the estimate of x₂.": 4.5,
+        "(5.3) uses the smoothed x₂, not the reading y₂.": 2 + 0.4 * (6 - 2),
+    }
+    compare("The mean", mean, 3, mistakes, "Find J from (5.1), then use (5.3).", 5e-3)
+    mistakes = {
+        "that is the filtered variance of x₁.": 2 / 3,
+        "J stands on both sides in (5.4), so it is squared.": 0.25,
+        "that is the standard deviation.": 0.5**0.5,
+    }
+    compare("The variance", variance, 0.5, mistakes, "See (5.4).", 5e-3)
+    return "Hindsight has cut the variance from 2/3 to 1/2."
+
+
+def update_with_gaps(function: Any) -> str:
+    before = Gaussian([1, -1], [[4, 1], [1, 3]])
+    R = [[1.5, 0.2, 0.4], [0.2, 0.8, 0.1], [0.4, 0.1, 2]]
+    model = LinearModel(A=np.eye(2), C=[[1, 0], [0.5, 1], [1, -2]], Q=0, R=R)
+    cases = {
+        "all sensors": [2, 0.3, 1],
+        "the second sensor silent": [2, np.nan, 1],
+        "every sensor silent": [np.nan] * 3,
+    }
+    for case, readings in cases.items():
+        y = np.array(readings)
+        mean, cov = call(function, before.mean, before.cov, y, model.C, model.R, returns=2)
+        right = update(model, before, y)
+        agreeing = update(model, before, np.where(np.isnan(y), model.C @ before.mean, y))
+        zero_innovation = "a zero innovation still counts as a reading; drop that sensor."
+        mistakes = {
+            "a missing value is not a reading of zero.": (
+                update(model, before, np.nan_to_num(y)).mean
+            ),
+            zero_innovation: agreeing.mean,
+            "the sensors that did report should still count.": before.mean,
+            "keep the correlations: drop rows and columns of R with np.ix_.": (
+                update(model.replace(R=np.diag(model.R)), before, y).mean
+            ),
+        }
+        compare(f"With {case}, the mean", mean, right.mean, mistakes, "See section 5.4.")
+        mistakes = {zero_innovation: agreeing.cov}
+        compare(f"With {case}, the covariance", cov, right.cov, mistakes, "See (3.12).")
+    return "Each sensor now counts exactly when it speaks."
+
+
+def uneven_thermometer(function: Any) -> str:
+    times, readings = np.array([5.0, 7, 20, 65, 66]), np.array([1.2, 1.9, 2.4, 1.1, 0.4])
+    for when, i in [(41.0, 3), (6.5, 1)]:
+        given = call(function, when, times, readings)
+        room = discretize(A=-1 / 30, C=1, Q=0.1, R=0.25, times=np.insert(times, i, when))
+        data = Gaussian(0, 1.5), np.insert(readings, i, np.nan)
+        mistakes = {
+            "that joins the readings by a straight line.": np.interp(when, times, readings),
+            "that is the filter, which ignores the later readings.": (
+                kalman_filter(room, *data).mean[i, 0]
+            ),
+            "R is a variance, 0.5².": kalman_smoother(room.replace(R=0.5), *data).mean[
+                i, 0
+            ],
+        }
+        hint = "Add `when` to the time stamps, with NaN as its reading."
+        right = kalman_smoother(room, *data).mean[i, 0]
+        compare("The temperature", given, right, mistakes, hint)
+    return "The smoother interpolates by the physics of the room."
+
+
+CHECKS: dict[str, Check] = {
+    "smooth-by-hand": smooth_by_hand,
+    "update-with-gaps": update_with_gaps,
+    "uneven-thermometer": uneven_thermometer,
+}

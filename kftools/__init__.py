@@ -6,15 +6,22 @@ from typing import TYPE_CHECKING, Any
 from . import datasets, metrics, systems
 from .core.discretization import discretize
 from .core.gaussian import Gaussian
+from .core.jacobians import check_jacobians
 from .core.linear import ContinuousModel, LinearModel
+from .core.nonlinear import ContinuousNonlinearModel, NonlinearModel
 from .core.results import DivergenceError, Estimate, GaussianEstimate
 from .core.simulation import Simulation, simulate
 from .estimators.bucy import kalman_bucy
-from .estimators.kalman import kalman_filter, predict, update
+from .estimators.extended import extended_kalman_filter
+from .estimators.horizon import moving_horizon_estimator
+from .estimators.kalman import kalman_filter
+from .estimators.linearized import linearized_kalman_filter
 from .estimators.observer import observer
 from .estimators.placement import is_observable, observer_gain
 from .estimators.smoother import kalman_smoother
 from .estimators.steady import SteadyState, steady_state
+from .estimators.stepwise import predict, update
+from .estimators.unscented import unscented_kalman_filter
 
 if TYPE_CHECKING:
     from . import plot
@@ -24,23 +31,29 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ContinuousModel",
+    "ContinuousNonlinearModel",
     "DivergenceError",
     "Estimate",
     "Gaussian",
     "GaussianEstimate",
     "LinearModel",
+    "NonlinearModel",
     "Simulation",
     "Slider",
     "SteadyState",
     "check",
+    "check_jacobians",
     "datasets",
     "discretize",
     "explore",
+    "extended_kalman_filter",
     "is_observable",
     "kalman_bucy",
     "kalman_filter",
     "kalman_smoother",
+    "linearized_kalman_filter",
     "metrics",
+    "moving_horizon_estimator",
     "observer",
     "observer_gain",
     "plot",
@@ -48,6 +61,7 @@ __all__ = [
     "simulate",
     "steady_state",
     "systems",
+    "unscented_kalman_filter",
     "update",
 ]
 

@@ -1,16 +1,41 @@
 """Seeded random problems, and access to the notebooks."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import nbformat
 import numpy as np
 
 import kftools as kf
+from kftools.core.linear import at
 
 ROOT = Path(__file__).resolve().parent.parent
 CHAPTERS = sorted((ROOT / "chapters").glob("*.ipynb"))
 NOTEBOOKS = CHAPTERS + sorted((ROOT / "book").glob("*.ipynb"))
+
+
+FILTERS = {
+    "kalman": kf.kalman_filter,
+    "extended": kf.extended_kalman_filter,
+    "iterated": partial(kf.extended_kalman_filter, iterations=3),
+    "linearized": kf.linearized_kalman_filter,
+    "cubature": kf.unscented_kalman_filter,
+    "scaled": partial(kf.unscented_kalman_filter, alpha=0.5, beta=2, kappa=1),
+    "horizon": partial(kf.moving_horizon_estimator, horizon=4),
+}
+
+
+def as_functions(model, **options):
+    """A linear model written as a reader's nonlinear one."""
+
+    def f(x, u, k):
+        return at(model.A, k) @ x + (0 if u is None else at(model.B, k) @ u)
+
+    def h(x, k):
+        return at(model.C, k) @ x
+
+    return kf.NonlinearModel(f, h, model.process_cov, model.R, **options)
 
 
 def cells(path):

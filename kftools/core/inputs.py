@@ -55,6 +55,13 @@ def as_count(name: str, value: object) -> int:
     return int(value)
 
 
+def as_number(name: str, value: object) -> float:
+    number = as_array(name, value)
+    if number.ndim:
+        raise ValueError(f"{name} is {value!r:.70}; it must be one number.")
+    return float(number)
+
+
 def as_positive(name: str, value: object, *, zero: bool = False) -> float:
     number = as_array(name, value)
     if number.ndim or number < 0 or (number == 0 and not zero):
@@ -132,9 +139,8 @@ def as_covariance(name: str, value: ArrayLike, n: int, reason: str, per: str) ->
     return P
 
 
-def as_series(name: str, value: ArrayLike, width: int, per: str, *, missing: bool) -> Array:
+def as_series(name: str, given: Array, width: int, per: str) -> Array:
     """A record of shape (T, width) or (runs, T, width)."""
-    given = as_array(name, value, missing=missing)
     series = given[:, None] if given.ndim == 1 else given
     if series.ndim not in (2, 3) or series.shape[-1] != width:
         flat = "(T,), " if width == 1 else ""

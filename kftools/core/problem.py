@@ -4,11 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .calling import Caller
 from .gaussian import Gaussian
 from .inputs import as_array, as_count, as_series, as_vector, count
 from .linalg import Array, ArrayLike, Mask
 from .linear import LinearModel, Matrices
 from .memory import check_memory
+from .nonlinear import Functions, NonlinearModel
+from .system import LinearSystem, NonlinearSystem, System
+
+Model = LinearModel | NonlinearModel
+Sized = Matrices | System
 
 
 class Record(NamedTuple):
@@ -30,6 +36,15 @@ class Record(NamedTuple):
     def input(self, k: int) -> Array | None:
         return None if self.u is None else self.u[..., k - 1, :]
 
+    def reading(self, k: int) -> tuple[Array, Mask]:
+        return self.y[..., k - 1, :], self.seen[..., k - 1, :]
+
+    def run(self, which: int | list[int]) -> "Record":
+        u = self.u[which] if self.u is not None and self.u.ndim == 3 else self.u
+        return Record(
+            self.y[which], u, self.seen[which] if self.seen.ndim == 3 else self.seen
+        )
+
 
 def check_model(model: object, *kinds: type) -> None:
     kinds = kinds or (LinearModel,)
@@ -43,18 +58,47 @@ def check_constant(model: Matrices, purpose: str) -> None:
         raise ValueError(f"model changes with time, but {purpose} needs constant matrices.")
 
 
-def check_belief(name: str, belief: object, model: Matrices) -> None:
+def check_belief(name: str, belief: object, model: Sized | None = None) -> None:
     if not isinstance(belief, Gaussian):
         raise ValueError(
             f"{name} is a {type(belief).__name__}; it must be a kf.Gaussian(mean, cov)."
         )
-    if len(belief.mean) != model.states:
+    if model is not None and len(belief.mean) != model.states:
         raise ValueError(
             f"{name} has {count(len(belief.mean), 'state')}, but the model has {model.states}."
         )
 
 
-def check_step(model: Matrices, k: object) -> int:
+def system_of(
+    model: Matrices | Functions,
+    name: str,
+    belief: Gaussian,
+    sensors: int,
+    inputs: int,
+    *kinds: type,
+) -> System:
+    """The view of a model that fits a belief. Only a nonlinear model needs the other sizes."""
+    check_model(model, *(kinds or (NonlinearModel, LinearModel)))
+    if isinstance(model, Matrices):
+        check_belief(name, belief, model)
+        return LinearSystem(model)
+    check_belief(name, belief)
+    return NonlinearSystem(model, len(belief.mean), sensors, inputs)
+
+
+def sensors_of(model: Functions, x: Array, k: int) -> int:
+    """How many sensors there are, when there is no y to tell."""
+    if model.R.ndim:
+        return model.R.shape[-1]
+    with np.errstate(all="ignore"):
+        return len(Caller("h", model.h, None, model.vectorized)(x, k))
+
+
+def width(series: Array | None) -> int:
+    return 0 if series is None else series.shape[-1] if series.ndim > 1 else 1
+
+
+def check_step(model: Sized, k: object) -> int:
     k = as_count("k", k)
     if model.steps is not None and k > model.steps:
         raise ValueError(
@@ -63,7 +107,7 @@ def check_step(model: Matrices, k: object) -> int:
     return k
 
 
-def check_length(model: Matrices, steps: int, given: str) -> None:
+def check_length(model: Sized, steps: int, given: str) -> None:
     if model.steps not in (None, steps):
         raise ValueError(
             f"{given}, but the model's time-varying matrices cover {model.steps}; "
@@ -71,7 +115,7 @@ def check_length(model: Matrices, steps: int, given: str) -> None:
         )
 
 
-def _expected_input(model: Matrices, u: ArrayLike | None) -> Array | None:
+def _expected_input(model: Sized, u: ArrayLike | None) -> Array | None:
     if u is None and model.inputs:
         raise ValueError(
             "u is missing, but the model has a B; pass u, or u=0 for no input."
@@ -83,7 +127,7 @@ def _expected_input(model: Matrices, u: ArrayLike | None) -> Array | None:
     return as_array("u", u)
 
 
-def one_input(model: Matrices, u: ArrayLike | None) -> Array | None:
+def one_input(model: Sized, u: ArrayLike | None) -> Array | None:
     """The input for a single step, shape (p,)."""
     u = _expected_input(model, u)
     if u is None:
@@ -92,7 +136,7 @@ def one_input(model: Matrices, u: ArrayLike | None) -> Array | None:
 
 
 def all_inputs(
-    model: Matrices, u: ArrayLike | None, steps: int, runs: tuple[int, ...]
+    model: Sized, u: ArrayLike | None, steps: int, runs: tuple[int, ...]
 ) -> Array | None:
     """The inputs as (T, p) or (runs, T, p). A scalar is held at every step."""
     u = _expected_input(model, u)
@@ -100,7 +144,7 @@ def all_inputs(
         return None
     if u.ndim == 0:
         return np.broadcast_to(u, (steps, model.inputs))
-    u = as_series("u", u, model.inputs, "input", missing=False)
+    u = as_series("u", u, model.inputs, "input")
     if u.shape[-2] != steps:
         raise ValueError(
             f"u has {count(u.shape[-2], 'row')}; it must have {steps}, one per step."
@@ -114,12 +158,27 @@ def all_inputs(
 
 
 def check_problem(
-    model: Matrices, prior: Gaussian, y: ArrayLike, u: ArrayLike | None, *kinds: type
+    model: LinearModel, prior: Gaussian, y: ArrayLike, u: ArrayLike | None
 ) -> Record:
+    """Check the four arguments of an estimator that needs a linear model."""
+    return check_system(model, prior, y, u, LinearModel)[1]
+
+
+def check_system(
+    model: Matrices | Functions,
+    prior: Gaussian,
+    y: ArrayLike,
+    u: ArrayLike | None,
+    *kinds: type,
+) -> tuple[System, Record]:
     """Check the four arguments that every estimator takes."""
-    check_model(model, *kinds)
-    check_belief("prior", prior, model)
-    y = as_series("y", y, model.sensors, "sensor", missing=True)
+    y, u = as_array("y", y, missing=True), None if u is None else as_array("u", u)
+    system = system_of(model, "prior", prior, width(y), width(u), *kinds)
+    return system, _record(system, y, u)
+
+
+def _record(model: System, y: Array, u: Array | None) -> Record:
+    y = as_series("y", y, model.sensors, "sensor")
     steps = y.shape[-2]
     check_length(model, steps, f"y has {count(steps, 'row')}")
     seen = ~np.isnan(y)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .gaussian import Gaussian
-from .inputs import as_count, as_rng, as_vector
+from .inputs import as_array, as_count, as_rng, as_vector
 from .linalg import Array, ArrayLike, apply, eigen_root
-from .linear import LinearModel, transition
+from .linear import LinearModel
 from .memory import check_memory
-from .problem import all_inputs, check_belief, check_length, check_model
+from .nonlinear import NonlinearModel
+from .problem import Model, all_inputs, check_length, sensors_of, system_of, width
 from .results import check_finite
+from .system import wrap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +36,7 @@ class Simulation:
 
 
 def simulate(
-    model: LinearModel,
+    model: Model,
     x0: ArrayLike | Gaussian,
     steps: int,
     u: ArrayLike | None = None,
@@ -46,7 +48,7 @@ def simulate(
 
     Parameters
     ----------
-    model : LinearModel
+    model : LinearModel or NonlinearModel
     x0 : (n,) or Gaussian
         The state before the first step. From a `Gaussian`, each run draws its own.
     steps : int
@@ -61,34 +63,35 @@ def simulate(
     >>> kf.simulate(kf.systems.car(), [0, 0], 300, u=2000, runs=50, rng=1)
     Simulation(x: (50, 300, 2), y: (50, 300, 1))
     """
-    check_model(model)
+    start = x0 if isinstance(x0, Gaussian) else Gaussian(as_vector("x0", x0), 0)
+    u = None if u is None else as_array("u", u)
+    sensors = sensors_of(model, start.mean, 1) if isinstance(model, NonlinearModel) else 0
+    system = system_of(model, "x0", start, sensors, width(u))
     steps = as_count("steps", steps)
-    check_length(model, steps, f"steps is {steps}")
+    check_length(system, steps, f"steps is {steps}")
     lead = () if runs is None else (as_count("runs", runs),)
-    shape = (*lead, steps, model.states + model.sensors)
+    shape = (*lead, steps, system.states + system.sensors)
     check_memory(f"A simulation of shape {shape}", 3 * math.prod(shape))
-    u = all_inputs(model, u, steps, lead)
+    u = all_inputs(system, u, steps, lead)
     generator = as_rng(rng)
 
     def noise(cov: Array, *shape: int) -> Array:
         return apply(eigen_root(cov), generator.standard_normal((*shape, cov.shape[-1])))
 
-    if isinstance(x0, Gaussian):
-        check_belief("x0", x0, model)
-        state = x0.mean + noise(x0.cov, *lead)
+    state = start.mean + noise(start.cov, *lead) if start is x0 else start.mean
+    if isinstance(model, LinearModel) and model.G is not None:
+        x = apply(model.G, noise(model.Q, *lead, steps))
     else:
-        state = as_vector("x0", x0, model.states)
-    w, v = noise(model.Q, *lead, steps), noise(model.R, *lead, steps)
-    if model.G is not None:
-        w = apply(model.G, w)
-
-    x = np.empty_like(w)
+        x = noise(system.process_cov, *lead, steps)
+    y = noise(system.R, *lead, steps)
     with np.errstate(over="ignore", invalid="ignore"):
-        for i in range(steps):
-            push = None if u is None else u[..., i, :]
-            state = x[..., i, :] = transition(model, state, push, i + 1) + w[..., i, :]
-        y = apply(model.C, x) + v
+        for i in range(steps):  # each row holds its noise, and gains the rest
+            state = (
+                system.f(state, None if u is None else u[..., i, :], i + 1) + x[..., i, :]
+            )
+            state = x[..., i, :] = wrap(state, system.state_angles)
+            y[..., i, :] += system.h(state, i + 1)
     finite = np.isfinite(x).all(axis=-1) & np.isfinite(y).all(axis=-1)
     first = int(finite.reshape(-1, steps).all(axis=0).argmin())
     check_finite("The simulation", first + 1, x[..., first, :], y[..., first, :])
-    return Simulation(x, y)
+    return Simulation(x, wrap(y, system.measurement_angles))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.linalg import Array
 
-__all__ = ["car_track", "nile"]
+__all__ = ["car_track", "co2", "nile"]
 
 
 def _load(name: str) -> dict[str, Array]:
@@ -46,3 +46,20 @@ def car_track() -> dict[str, Array]:
     array([ 0., 10., 22.])
     """
     return _load("car_track.csv")
+
+
+def co2() -> dict[str, Array]:
+    """Weekly CO₂ in the air at Mauna Loa, 1958–2001 (Keeling and Whorf; public domain).
+
+    Returns
+    -------
+    dict
+        ``"day"``, counted from 29 March 1958, and ``"co2"`` in parts per million; 2,284
+        weeks, of which 59 have NaN.
+
+    Examples
+    --------
+    >>> kf.datasets.co2()["co2"][:3]
+    array([316.1, 317.3, 317.6])
+    """
+    return _load("co2.csv")

@@ -1,23 +1,24 @@
-"""The Kalman–Bucy filter, for measurements that flow continuously (chapter 4)."""
+"""The Kalman–Bucy filter, for measurements that flow continuously (chapters 4 and 6)."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_positive
 from ..core.linalg import Array, ArrayLike, Mask, apply, correlation, diagonal, symmetric
-from ..core.linear import ContinuousModel, at, transition
-from ..core.problem import Record, check_problem
+from ..core.linear import ContinuousModel, at
+from ..core.nonlinear import ContinuousNonlinearModel
+from ..core.problem import Record, check_system
 from ..core.results import DivergenceError, Estimate, History
+from ..core.system import System, wrap
 
-Rates = Callable[[Array, Array], tuple[Array, Array]]
+Rates = Callable[[float, Array, Array], tuple[Array, Array]]
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def kalman_bucy(
-    model: ContinuousModel,
+    model: ContinuousModel | ContinuousNonlinearModel,
     prior: Gaussian,
     y: ArrayLike,
     u: ArrayLike | None = None,
@@ -28,8 +29,8 @@ def kalman_bucy(
 
     Parameters
     ----------
-    model : ContinuousModel
-        Its R must be invertible.
+    model : ContinuousModel or ContinuousNonlinearModel
+        Its R must be invertible. On a nonlinear model this is the continuous EKF.
     prior, y, u
         As for `kalman_filter`. Row ``i`` of y and of u is held from time ``i * dt`` to
         ``(i + 1) * dt``, and row ``i`` of the result describes the end of that interval.
@@ -42,30 +43,41 @@ def kalman_bucy(
     >>> kf.kalman_bucy(constant, kf.Gaussian(0, 1), [4, 4, 4], dt=1).mean[:, 0].round(3)
     array([2.   , 2.667, 3.   ])
     """
-    record = check_problem(model, prior, y, u, ContinuousModel)
+    system, record = check_system(
+        model, prior, y, u, ContinuousModel, ContinuousNonlinearModel
+    )
     dt = as_positive("dt", dt)
-    if np.linalg.eigvalsh(correlation(model.R)[1]).min() < 1e-14:
+    if np.linalg.eigvalsh(correlation(system.R)[1]).min() < 1e-14:
         raise ValueError("R is singular; in continuous time every sensor must have noise.")
-    x = np.broadcast_to(prior.mean, (*record.runs, model.states))
-    P = np.broadcast_to(prior.cov, (*record.seen.shape[:-2], *prior.cov.shape))
+    x = np.broadcast_to(prior.mean, (*record.runs, system.states))
+    differing = (
+        record.seen.shape[:-2] if isinstance(model, ContinuousModel) else record.runs
+    )
+    P = np.broadcast_to(prior.cov, (*differing, *prior.cov.shape))
     history, pace = History(record.runs, record.steps, ranks=(1, 2)), None
     for k in range(1, record.steps + 1):
-        weight = _information(at(model.R, k), record.seen[..., k - 1, :])
-        x, P, pace = _integrate(
-            partial(_rates, model, record, k, weight), x, P, dt, pace, k
-        )
+        x, P, pace = _integrate(_rates(system, record, k, dt), x, P, pace, k)
+        x = wrap(x, system.state_angles)
         history.store(k, x, P)
     return Estimate(*history.arrays())
 
 
-def _rates(
-    model: ContinuousModel, record: Record, k: int, weight: Array, x: Array, P: Array
-) -> tuple[Array, Array]:
-    A, C = at(model.A, k), at(model.C, k)
-    residual = np.where(record.seen[..., k - 1, :], record.y[..., k - 1, :] - x @ C.T, 0)
-    K = P @ C.mT @ weight
-    x_rate = transition(model, x, record.input(k), k) + apply(K, residual)
-    return x_rate, symmetric(2 * A @ P + at(model.process_cov, k) - K @ C @ P)
+def _rates(system: System, record: Record, k: int, dt: float) -> Rates:
+    """The derivatives of x and P with respect to the fraction of step k that has passed."""
+    u, (y, seen) = record.input(k), record.reading(k)
+    weight = _information(at(system.R, k), seen)
+
+    def rates(fraction: float, x: Array, P: Array) -> tuple[Array, Array]:
+        t = (k - 1 + fraction) * dt
+        A, C = system.A(x, P, u, k, t), system.C(x, P, k, t)
+        residual = np.where(seen, wrap(y - system.h(x, k, t), system.measurement_angles), 0)
+        K = P @ C.mT @ weight
+        x_rate = system.f(x, u, k, t) + apply(K, residual)
+        return dt * x_rate, dt * symmetric(
+            2 * A @ P + at(system.process_cov, k) - K @ C @ P
+        )
+
+    return rates
 
 
 def _information(R: Array, seen: Mask) -> Array:
@@ -75,9 +87,9 @@ def _information(R: Array, seen: Mask) -> Array:
 
 
 def _integrate(
-    rates: Rates, x: Array, P: Array, dt: float, pace: float | None, k: int
+    rates: Rates, x: Array, P: Array, pace: float | None, k: int
 ) -> tuple[Array, Array, float]:
-    """x and P after dt, and the solver's step as a fraction of dt, to start the next with."""
+    """x and P after step k, and the solver's own step, to start the next with."""
     from scipy.integrate import RK45  # slow to import
 
     def join(x: Array, P: Array) -> Array:
@@ -86,8 +98,14 @@ def _integrate(
     def split(z: Array) -> tuple[Array, Array]:
         return z[: x.size].reshape(x.shape), z[x.size :].reshape(P.shape)
 
+    def derivative(fraction: float, z: Array) -> Array:
+        try:
+            return join(*rates(fraction, *split(z)))
+        except DivergenceError:  # the solver answers with a shorter step
+            return np.full_like(z, np.nan)
+
     solver = RK45(
-        lambda _, z: dt * join(*rates(*split(z))),
+        derivative,
         t0=0,
         y0=join(x, P),
         t_bound=1,

@@ -30,8 +30,8 @@ def fast_filter(
         return None
     whole: dict[str, Array] = {}
     for runs in groups.values():
-        u = record.u[runs] if record.u is not None and record.u.ndim == 3 else record.u
-        part = _same_gaps(model, prior, record.y[runs], u, record.seen[runs[0]])
+        y, u, seen = record.run(runs)
+        part = _same_gaps(model, prior, y, u, seen[0])
         if part is None:
             return None
         for name in (field.name for field in fields(part)):

@@ -20,7 +20,11 @@ class Weighing(NamedTuple):
 def weigh(P: Array, C: Array, R: Array, seen: Mask, k: int) -> Weighing:
     """Gain and updated covariance at step k, given which sensors reported."""
     F = root(P)
-    CF = C @ F
+    return weigh_spread(F, C @ F, R, seen, k)
+
+
+def weigh_spread(F: Array, CF: Array, R: Array, seen: Mask, k: int) -> Weighing:
+    """The same from a root of P, and what each of its columns does to the readings."""
     S = S_seen = symmetric(CF @ CF.mT + R)
     if not seen.all():
         # A silent sensor becomes one that sees no state and has noise of its own: zero gain.

@@ -1,18 +1,19 @@
-"""The fixed-gain observer (chapter 2)."""
+"""The fixed-gain observer (chapters 2 and 6)."""
 
 import numpy as np
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_matrix, size
 from ..core.linalg import ArrayLike, apply, symmetric
-from ..core.linear import LinearModel, at, transition
-from ..core.problem import check_problem
+from ..core.linear import at
+from ..core.problem import Model, check_system
 from ..core.results import Estimate, History, check_finite
+from ..core.system import wrap
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def observer(
-    model: LinearModel,
+    model: Model,
     prior: Gaussian,
     y: ArrayLike,
     u: ArrayLike | None = None,
@@ -23,6 +24,7 @@ def observer(
 
     It is a predictor: ``mean[i]`` uses the measurements before ``y[i]``. The estimate does
     not depend on Q, R or the prior's covariance; they give ``cov``, the error to expect.
+    A `NonlinearModel` has f and h in place of the matrices, and ``cov`` from their Jacobians.
 
     Parameters
     ----------
@@ -37,24 +39,25 @@ def observer(
     >>> kf.observer(constant, kf.Gaussian(0, 1), [8, 8, 8, 8], gain=0.5).mean[:, 0]
     array([0., 4., 6., 7.])
     """
-    record = check_problem(model, prior, y, u)
-    gain = as_matrix("gain", gain, "row" if model.states == 1 else "column")
-    if gain.shape != (model.states, model.sensors):
+    system, record = check_system(model, prior, y, u)
+    gain = as_matrix("gain", gain, "row" if system.states == 1 else "column")
+    if gain.shape != (system.states, system.sensors):
         found = size(gain) if gain.ndim == 2 else "time-varying"
         raise ValueError(
-            f"gain is {found}; it must be {model.states}×{model.sensors}, "
+            f"gain is {found}; it must be {system.states}×{system.sensors}, "
             "one row per state and one column per sensor."
         )
-    x, P, seen = prior.mean, prior.cov, record.seen
-    K, residual = 0 * gain, np.zeros(model.sensors)  # x₀ has no measurement
-    C, R = at(model.C, 1), at(model.R, 1)
+    x, P = prior.mean, prior.cov
+    K, residual = 0 * gain, np.zeros(system.sensors)  # x₀ has no measurement
+    C, R = 0 * gain.T, at(system.R, 1)
     history = History(record.runs, record.steps, ranks=(1, 2))
     for k in range(1, record.steps + 1):
-        x = transition(model, x, record.input(k), k) + apply(K, residual)
-        M = at(model.A, k) - K @ C
-        P = symmetric(M @ P @ M.mT + at(model.process_cov, k) + K @ R @ K.mT)
+        M = system.A(x, P, record.input(k), k) - K @ C
+        x = wrap(system.f(x, record.input(k), k) + apply(K, residual), system.state_angles)
+        P = symmetric(M @ P @ M.mT + at(system.process_cov, k) + K @ R @ K.mT)
         check_finite("The observer", k, x, P)
         history.store(k, x, P)
-        C, R, K = at(model.C, k), at(model.R, k), gain * seen[..., k - 1, None, :]
-        residual = np.where(seen[..., k - 1, :], record.y[..., k - 1, :] - x @ C.T, 0)
+        y_k, seen = record.reading(k)
+        C, R, K = system.C(x, P, k), at(system.R, k), gain * seen[..., None, :]
+        residual = np.where(seen, wrap(y_k - system.h(x, k), system.measurement_angles), 0)
     return Estimate(*history.arrays())

@@ -7,8 +7,9 @@ import numpy as np
 from ..core.discretization import discretize
 from ..core.gaussian import Gaussian
 from ..core.linear import LinearModel
-from ..estimators.kalman import kalman_filter, update
+from ..estimators.kalman import kalman_filter
 from ..estimators.smoother import kalman_smoother
+from ..estimators.stepwise import update
 from .marking import Check, call, compare, parts
 
 

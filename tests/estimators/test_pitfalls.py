@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import kftools as kf
-from tests.helpers import close
+from tests.helpers import FILTERS, close
 
 UNIT = kf.LinearModel(A=1, C=1, Q=0, R=1)
 PAIR = kf.LinearModel(A=np.eye(2), C=np.eye(2), Q=0, R=1)
 PRIOR = kf.Gaussian(0, 1)
 
-pytestmark = pytest.mark.parametrize("run", [kf.kalman_filter])
+pytestmark = pytest.mark.parametrize("run", FILTERS.values(), ids=FILTERS)
 
 
 def test_column_vector(run):

@@ -8,6 +8,12 @@ parts:
       - file: chapters/03_kalman_filter
       - file: chapters/04_steady_state
       - file: chapters/05_smoothing
+  - caption: Nonlinear estimation
+    chapters:
+      - file: chapters/06_extended_kalman_filter
+      - file: chapters/07_sinusoid
+      - file: chapters/08_iterated_and_unscented
+      - file: chapters/09_moving_horizon
   - caption: Reference
     chapters:
       - file: book/notation

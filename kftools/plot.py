@@ -1,7 +1,8 @@
 """The book's figures: one look for truth, measurements and each estimator.
 
 `COLORS` maps a role, such as ``"truth"`` or ``"kalman"``, to its colour. The colours are
-Okabe and Ito's, which readers with colour blindness can tell apart.
+Okabe and Ito's, which readers with colour blindness can tell apart. They are few, so roles
+that never meet in a figure may share one.
 """
 
 from collections.abc import Sequence
@@ -44,6 +45,10 @@ _ROLES = {
     "prediction": ("#E69F00", "-", "prediction"),
     "kalman": ("#0072B2", "-", "Kalman filter"),
     "smoother": ("#009E73", "-", "smoother"),
+    "extended": ("#0072B2", "-", "EKF"),
+    "iterated": ("#D55E00", "-", "iterated EKF"),
+    "unscented": ("#009E73", "-", "UKF"),
+    "horizon": ("#CC79A7", "-", "moving horizon"),
     "other": ("#56B4E9", "-", None),
 }
 COLORS = {role: color for role, (color, _, _) in _ROLES.items()}

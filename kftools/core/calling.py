@@ -21,7 +21,8 @@ class Caller:
         self, name: str, function: Function, shape: tuple[int, ...] | None, vectorized: bool
     ) -> None:
         self.name, self.function, self.shape = name, function, shape
-        self.vectorized, self.checked, self.flat_input = vectorized, False, False
+        self.vectorized, self.flat_input = vectorized, False
+        self.tried = self.checked = False  # on any states; on states that differ
 
     def __call__(self, x: Array, k: float, *inputs: Array | None) -> Array:
         u = inputs[0] if inputs else None
@@ -33,7 +34,7 @@ class Caller:
         states, inputs = x.reshape(-1, x.shape[-1]), (u,) * len(inputs)
         if not self.vectorized:
             values = self._one_by_one(states, k, inputs)
-        elif self.checked:
+        elif self.checked or (self.tried and len(states) == 1):
             values = self._together(states, k, inputs)
         else:
             values = self._first_time(states, k, inputs)
@@ -51,7 +52,8 @@ class Caller:
     def _together(self, states: Array, k: float, inputs: tuple[Array | None, ...]) -> Array:
         given = [u if u is None else self._columns(u, len(states)) for u in inputs]
         values = self._shaped(self._call(states.T.copy(), given, k), (len(states),))
-        return values.transpose(-1, *range(values.ndim - 1))
+        values = values.transpose(-1, *range(values.ndim - 1))
+        return values.copy() if values.ndim == 3 and values.strides[0] else values
 
     def _columns(self, u: Array, many: int) -> Array:
         if u.ndim > 1:
@@ -73,7 +75,7 @@ class Caller:
             except (TypeError, ValueError, IndexError) as fault:
                 faults.append(fault)
             else:
-                self.checked = bool((states != states[0]).any())
+                self.tried, self.checked = True, bool((states != states[0]).any())
                 return values
         if self.name.endswith("jacobian"):  # a matrix is hard to write for many states
             self.vectorized = False

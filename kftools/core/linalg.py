@@ -24,6 +24,16 @@ def symmetric(M: Array) -> Array:
     return 0.5 * M + 0.5 * M.mT
 
 
+def square(F: Array) -> Array:
+    """F Fᵀ. On a stack, NumPy is twice as quick if the transpose is copied first."""
+    return F @ F.mT.copy()
+
+
+def sandwich(M: Array, P: Array) -> Array:
+    """M P Mᵀ."""
+    return M @ P @ M.mT.copy()
+
+
 def correlation(P: Array) -> tuple[Array, Array]:
     """Split a covariance into standard deviations and a matrix that has no units."""
     std = np.sqrt(np.maximum(diagonal(P), 0))

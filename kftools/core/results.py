@@ -106,7 +106,11 @@ class History:
             self.columns = [np.empty((self.steps, *value.shape)) for value in values]
         for i, value in enumerate(values):
             if value.ndim == self.columns[i].ndim:  # the runs have begun to differ
-                self.columns[i] = np.repeat(self.columns[i][:, None], len(value), axis=1)
+                shared, self.columns[i] = (
+                    self.columns[i],
+                    np.empty((self.steps, *value.shape)),
+                )
+                self.columns[i][: k - 1] = shared[: k - 1, None]
             self.columns[i][k - 1] = value
 
     def arrays(self) -> list[Array]:

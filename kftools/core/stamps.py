@@ -1,7 +1,7 @@
 """From time stamps to the lengths of the steps between them."""
 
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from .linalg import Array, ArrayLike
 def intervals(times: ArrayLike, start: Any) -> Array:
     """The time from each stamp's predecessor to it. The first is counted from `start`."""
     stamps = _stamps(times)
-    origin = stamps[0] if start is None else start
+    origin = stamps[0] if start is None else _absolute(start)
     try:
         if stamps.dtype.kind in "mM":
             origin = stamps.dtype.type(origin)
@@ -41,6 +41,16 @@ def _stamps(times: ArrayLike) -> Array:
         given = np.asarray(times)
         if given.ndim == 1 and given.size and not np.ma.is_masked(times):
             dated = given.dtype == object and isinstance(given[0], date | timedelta)
-            if dated or given.dtype.kind in "imM":
+            if dated:
+                return np.array([_absolute(stamp) for stamp in given])
+            if given.dtype in ("M8[M]", "M8[Y]"):
+                return given.astype("M8[D]")
+            if given.dtype.kind in "imM":
                 return given
     return as_vector("times", times)
+
+
+def _absolute(stamp: Any) -> Any:
+    """Python subtracts times in one zone by the wall clock, which jumps twice a year."""
+    aware = isinstance(stamp, datetime) and stamp.tzinfo is not None
+    return stamp.astimezone(UTC) if aware else stamp

@@ -35,7 +35,8 @@ def kalman_bucy(
         As for `kalman_filter`. Row ``i`` of y and of u is held from time ``i * dt`` to
         ``(i + 1) * dt``, and row ``i`` of the result describes the end of that interval.
     dt : float
-        How long each row is held. The equations are solved accurately whatever it is.
+        How long each row is held. The solver takes as many steps within it as the fastest
+        pole needs, and refuses a dt that would take more than 10,000.
 
     Examples
     --------
@@ -113,7 +114,7 @@ def _integrate(
         first_step=pace or 1e-6,
     )
     longest = 0.0
-    while solver.status == "running":
+    for _ in range(10_000):
         # Errors are judged against the belief's present spread, so that units do not matter.
         std = np.sqrt(abs(diagonal(P)))
         spread = join(std + 0 * x, std[..., :, None] * std[..., None, :])
@@ -122,4 +123,9 @@ def _integrate(
         if solver.status == "failed" or not np.isfinite(solver.y).all():
             raise DivergenceError(f"The filter stopped being finite during step {k}.")
         (x, P), longest = split(solver.y), max(longest, solver.step_size)
-    return x, P, min(1.0, 2 * longest)
+        if solver.status == "finished":
+            return x, P, min(1.0, 2 * longest)
+    raise ValueError(
+        f"dt is thousands of times longer than the filter takes to react, at step {k}. "
+        "For samples so far apart use a discrete filter, with kf.discretize."
+    )

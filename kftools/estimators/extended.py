@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_count
-from ..core.linalg import Array, ArrayLike, Mask, apply, symmetric
+from ..core.linalg import Array, ArrayLike, Mask, apply, sandwich, symmetric
 from ..core.linear import at
 from ..core.problem import Model, Record, check_system
 from ..core.results import GaussianEstimate, check_finite
@@ -60,7 +60,7 @@ def time_update(
     system: System, x: Array, P: Array, u: Array | None, k: int
 ) -> tuple[Array, Array]:
     A = system.A(x, P, u, k)
-    x, P = system.f(x, u, k), symmetric(A @ P @ A.mT + at(system.process_cov, k))
+    x, P = system.f(x, u, k), symmetric(sandwich(A, P) + at(system.process_cov, k))
     check_finite("The filter", k, x, P)
     return wrap(x, system.state_angles), P
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.linalg import Array, Mask, apply, diagonal, root, symmetric
+from ..core.linalg import Array, Mask, apply, diagonal, root, sandwich, square, symmetric
 
 
 class Weighing(NamedTuple):
@@ -25,18 +25,18 @@ def weigh(P: Array, C: Array, R: Array, seen: Mask, k: int) -> Weighing:
 
 def weigh_spread(F: Array, CF: Array, R: Array, seen: Mask, k: int) -> Weighing:
     """The same from a root of P, and what each of its columns does to the readings."""
-    S = S_seen = symmetric(CF @ CF.mT + R)
+    S = S_seen = symmetric(square(CF) + R)
     if not seen.all():
         # A silent sensor becomes one that sees no state and has noise of its own: zero gain.
         both = seen[..., :, None] & seen[..., None, :]
         CF = CF * seen[..., :, None]
         R, S_seen = (np.where(both, M, np.eye(seen.shape[-1])) for M in (R, S))
     W, WCF = _whiten(S_seen, CF, R, k)
-    K = F @ WCF.mT @ W  # P Cᵀ S⁻¹
+    K = F @ WCF.mT.copy() @ W  # P Cᵀ S⁻¹
     # Joseph's form, (I - KC) P (I - KC)ᵀ + K R Kᵀ, with the first term as a square so that
     # rounding cannot make it negative. The short (I - KC) P fails when R is tiny beside P.
     LF = F - K @ CF
-    return Weighing(K, symmetric(LF @ LF.mT + K @ R @ K.mT), S, W)
+    return Weighing(K, symmetric(square(LF) + sandwich(K, R)), S, W)
 
 
 def correct(x: Array, K: Array, innovation: Array) -> Array:

@@ -1,6 +1,7 @@
 """The least-squares problem that a moving-horizon estimator solves at each step."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -60,9 +61,31 @@ class Window:
         std = np.sqrt(abs(diagonal(np.array(self.covs))))
         scale = np.where(std > 0, std, np.where(path != 0, abs(path), 1))
         whitener, exact = self._whitener(abs(self.jacobian(path)) @ scale.ravel())
-        for stiffness in STIFFNESS if exact.any() else STIFFNESS[:1]:
-            weights = np.where(exact, stiffness, 1)[:, None] * whitener
-            path = self._solve(path, scale, weights, limits)
+        stages = STIFFNESS if exact.any() else STIFFNESS[:1]
+        weights = [
+            np.where(exact, stiffness, 1)[:, None] * whitener for stiffness in stages
+        ]
+
+        def descend(path: Array) -> Array:
+            for stage in weights:
+                path = self._solve(path, scale, stage, limits)
+            return path
+
+        path = descend(path)
+        # A path pressed against a bound may be only a local minimum, which the next window
+        # would inherit. So search again from a standard deviation inside, and keep the better.
+        low, high = (abs(path - limit) < 1e-4 * scale for limit in limits)
+        inwards = 1.0 * low.any(axis=0) - high.any(axis=0)
+        if inwards.any():
+            with suppress(
+                DivergenceError, ValueError
+            ):  # the model may not be defined there
+                other = descend(np.clip(path + inwards * scale[0], *limits))
+                path = min(
+                    path,
+                    other,
+                    key=lambda x: np.sum((weights[-1] @ self.residuals(x)) ** 2),
+                )
         if (abs(whitener[exact] @ self.residuals(path)) > 1e-3).any():
             raise ValueError(
                 f"At step {self.steps[-1]} no path was found that keeps to the bounds and to the "

@@ -2,14 +2,34 @@
 
 from typing import Any
 
-from . import kalman, models, observers, smoothing, steady
+from . import (
+    extended,
+    horizon,
+    kalman,
+    models,
+    observers,
+    sinusoid,
+    smoothing,
+    steady,
+    unscented,
+)
 from .marking import Check, Unsolved, Verdict, Wrong, is_blank
 
 __all__ = ["check"]
 
 CHECKS: dict[str, Check] = {
     name: check
-    for chapter in (models, observers, kalman, steady, smoothing)
+    for chapter in (
+        models,
+        observers,
+        kalman,
+        steady,
+        smoothing,
+        extended,
+        sinusoid,
+        unscented,
+        horizon,
+    )
     for name, check in chapter.CHECKS.items()
 }
 

@@ -120,3 +120,15 @@ def test_start_may_be_a_date():
 def test_bad_times(arguments, message):
     with pytest.raises(ValueError, match=message):
         kf.discretize(**CAR, Q=1, **arguments)
+
+
+@pytest.mark.parametrize("day", ["2024-03-31", "2024-10-27"])
+def test_a_change_of_the_clocks_is_no_jump_in_time(day):
+    hours = pd.date_range(day, periods=4, freq="h", tz="UTC").tz_convert("Europe/Berlin")
+    start, *times = hours.to_pydatetime()
+    close(kf.discretize(A=0, C=1, Q=1, R=1, times=times, start=start).Q.ravel(), [3600] * 3)
+
+
+def test_months():
+    months = np.array(["2020-01", "2020-03"], "M8[M]")
+    close(kf.discretize(A=0, C=1, Q=1, R=1, times=months).Q.ravel(), [0, 60 * 86400])

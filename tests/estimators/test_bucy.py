@@ -59,3 +59,5 @@ def test_refusals():
         kf.kalman_bucy(kf.systems.car(), prior, [1], dt=1)
     with pytest.raises(kf.DivergenceError, match="step 4"):
         kf.kalman_bucy(model.replace(A=100, C=0), prior, np.ones(9), dt=1)
+    with pytest.raises(ValueError, match="dt is thousands of times longer"):
+        kf.kalman_bucy(model, prior, [1], dt=1e9)

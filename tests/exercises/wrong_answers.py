@@ -62,4 +62,58 @@ WRONG = {
         ),
     ],
     "uneven-thermometer": [(np.interp, "straight line")],
+    "pendulum-jacobians": [
+        (lambda x: ([[0, 1], [-4.9 * np.cos(x[0]), 0]], [1, 0]), "whole step")
+    ],
+    "ekf-by-hand": [((2.2, 0.2), "h(x)"), ((3, 0.8), "1 − K C")],
+    "unknown-mass": [
+        (
+            lambda x, u, k: (
+                x[0] + 0.1 * x[1],
+                x[1] + 0.1 * (x[2] * u - 0.4 * x[1] ** 2),
+                x[2],
+            ),
+            "as well as",
+        )
+    ],
+    "amplitude-and-phase": [
+        (lambda s, v, z: (np.hypot(s, v / z**0.5), np.arctan(s * z**0.5 / v)), "arctan2")
+    ],
+    "unbias-frequency": [(lambda z, dt: z**0.5, "biased estimate")],
+    "damped-step": [
+        (
+            lambda x, u, k: x + np.array([x[1], -x[2] * x[0] - x[3] * x[1], 0, 0]) / 64,
+            "Euler",
+        )
+    ],
+    "gauss-newton-step": [
+        (
+            lambda x, xp, P, y, R: x + P * 2 * x / (4 * x**2 * P + R) * (y - x**2),
+            "counts the reading again",
+        ),
+    ],
+    "sigma-points": [
+        (
+            lambda x, P: np.vstack(
+                [x + np.linalg.cholesky(len(x) * P), x - np.linalg.cholesky(len(x) * P)]
+            ),
+            "columns",
+        ),
+        (
+            lambda x, P: np.vstack(
+                [x + np.linalg.cholesky(P).T, x - np.linalg.cholesky(P).T]
+            ),
+            "√n",
+        ),
+    ],
+    "mean-bearing": [(np.mean, "plain mean")],
+    "bounded-update": [([0, 3.5], "clipping")],
+    "window-cost": [
+        (
+            lambda x, y, a, P, Q, R: (
+                (x[0] - a) ** 2 * P + np.sum(np.diff(x) ** 2) * Q + np.sum((y - x) ** 2) * R
+            ),
+            "divide",
+        ),
+    ],
 }

@@ -67,6 +67,8 @@ def test(options: list[str]) -> None:
 def benchmark(options: list[str]) -> None:
     """time kftools beside other libraries, which it first installs"""
     run(PYTHON, "-m", "pip", "install", "--quiet", "-e", ".[benchmark]")
+    # It pins an old NumPy, but runs on the current one.
+    run(PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "particles==0.4")
     run(PYTHON, "-m", "tests.benchmarks", *options)
 
 

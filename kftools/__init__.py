@@ -9,19 +9,31 @@ from .core.gaussian import Gaussian
 from .core.jacobians import check_jacobians
 from .core.linear import ContinuousModel, LinearModel
 from .core.nonlinear import ContinuousNonlinearModel, NonlinearModel
-from .core.results import DivergenceError, Estimate, GaussianEstimate
+from .core.results import (
+    DivergenceError,
+    Estimate,
+    GaussianEstimate,
+    GridEstimate,
+    ParticleEstimate,
+)
 from .core.simulation import Simulation, simulate
 from .estimators.bucy import kalman_bucy
 from .estimators.extended import extended_kalman_filter
+from .estimators.fpa_fkei import fpa_fkei
+from .estimators.grid import grid_filter
 from .estimators.horizon import moving_horizon_estimator
 from .estimators.kalman import kalman_filter
 from .estimators.linearized import linearized_kalman_filter
 from .estimators.observer import observer
+from .estimators.particle import particle_filter
 from .estimators.placement import is_observable, observer_gain
+from .estimators.resampling import resample
 from .estimators.smoother import kalman_smoother
 from .estimators.steady import SteadyState, steady_state
 from .estimators.stepwise import predict, update
 from .estimators.unscented import unscented_kalman_filter
+from .studies.monte_carlo import monte_carlo
+from .studies.scores import Score, Study
 
 if TYPE_CHECKING:
     from . import plot
@@ -36,28 +48,37 @@ __all__ = [
     "Estimate",
     "Gaussian",
     "GaussianEstimate",
+    "GridEstimate",
     "LinearModel",
     "NonlinearModel",
+    "ParticleEstimate",
+    "Score",
     "Simulation",
     "Slider",
     "SteadyState",
+    "Study",
     "check",
     "check_jacobians",
     "datasets",
     "discretize",
     "explore",
     "extended_kalman_filter",
+    "fpa_fkei",
+    "grid_filter",
     "is_observable",
     "kalman_bucy",
     "kalman_filter",
     "kalman_smoother",
     "linearized_kalman_filter",
     "metrics",
+    "monte_carlo",
     "moving_horizon_estimator",
     "observer",
     "observer_gain",
+    "particle_filter",
     "plot",
     "predict",
+    "resample",
     "simulate",
     "steady_state",
     "systems",

@@ -5,8 +5,9 @@ Okabe and Ito's, which readers with colour blindness can tell apart. They are fe
 that never meet in a figure may share one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -20,6 +21,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from .core.gaussian import Gaussian
 from .core.linalg import ArrayLike, eigen_root
+from .studies.scores import Score
 from .teaching.diagram import diagram
 from .teaching.explorer import in_book
 from .teaching.images import Picture
@@ -35,6 +37,7 @@ __all__ = [
     "panels",
     "poles",
     "show",
+    "study",
 ]
 
 _ROLES = {
@@ -49,6 +52,9 @@ _ROLES = {
     "iterated": ("#D55E00", "-", "iterated EKF"),
     "unscented": ("#009E73", "-", "UKF"),
     "horizon": ("#CC79A7", "-", "moving horizon"),
+    "particle": ("#E69F00", "-", "particle filter"),
+    "hybrid": ("#CC79A7", "-", "FPA-FKEI"),
+    "guided": ("#009E73", "-", "guided particle filter"),
     "other": ("#56B4E9", "-", None),
 }
 COLORS = {role: color for role, (color, _, _) in _ROLES.items()}
@@ -202,6 +208,44 @@ def poles(ax: Axes, values: ArrayLike, role: str, label: str = "", **style: Any)
     ax.set(aspect="equal", xlabel="real part", ylabel="imaginary part")
 
 
+def study(
+    scores: Mapping[str, Score],
+    *,
+    state: int | None = None,
+    roles: Sequence[str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw each method's error against the step, with its 95% band.
+
+    The curves are e_k, or e_{i,k} for the `state` at position i. `roles` gives each method's
+    colour, and `ax` a panel to draw on in place of a new figure.
+
+    Examples
+    --------
+    >>> walk, prior = kf.LinearModel(A=1, C=1, Q=1, R=1), kf.Gaussian(0, 1)
+    >>> ax = kf.plot.study(kf.monte_carlo(walk, prior, 9, estimators={"KF": kf.kalman_filter}))
+    """
+    n = next(iter(scores.values())).per_state.shape[1]
+    if state is not None and state not in range(n):
+        raise ValueError(f"state is {state!r}; it must be a position from 0 to {n - 1}.")
+    if roles is not None and len(roles) != len(scores):
+        raise ValueError(
+            f"roles has {len(roles)} entries; it must have {len(scores)}, one per method."
+        )
+    ax = ax or figure(xlabel="step", ylabel="mean absolute error")
+    usual = cycle(
+        ["kalman", "particle", "hybrid", "guided", "observer", "other", "measurement"]
+    )
+    for (name, score), role in zip(scores.items(), roles or usual):
+        curve, band = score.per_step, score.per_step_margin
+        if state is not None:
+            curve, band = score.per_state[:, state], score.per_state_margin[:, state]
+        line(ax, np.arange(1, len(curve) + 1), curve, role, name, band=band, lw=1.1)
+    if not ax.figure.legends and len(ax.figure.axes) == 1:
+        legend()
+    return ax
+
+
 def legend(columns: int = 4) -> None:
     """Put one legend above the current figure, where it hides no data.
 
@@ -211,6 +255,7 @@ def legend(columns: int = 4) -> None:
     >>> kf.plot.legend()
     """
     fig = plt.gcf()
+    fig.legends.clear()
     entries: dict[str, Any] = {}
     for ax in fig.axes:
         for handle, label in zip(*ax.get_legend_handles_labels()):

@@ -16,7 +16,7 @@ from tests.helpers import ROOT, python_blocks
 LAYERS = [
     ["core"],
     ["estimators"],
-    ["systems", "datasets", "metrics"],
+    ["systems", "datasets", "metrics", "studies"],
     ["plot", "teaching", "exercises"],
 ]
 LAYER = {name: level for level, names in enumerate(LAYERS) for name in names}

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import expm
 
-from .inputs import as_positive
+from .inputs import as_choice, as_positive
 from .linalg import Array, ArrayLike, symmetric
 from .linear import LinearModel
 from .memory import check_memory
@@ -59,8 +59,7 @@ def discretize(
     for name in "ABGQ":
         if np.ndim(getattr(model, name)) == 3:
             raise ValueError(f"{name} changes with time; only C and R may, in discretize.")
-    if method not in ("exact", "euler"):
-        raise ValueError(f"method is {method!r}; it must be 'exact' or 'euler'.")
+    as_choice("method", method, ("exact", "euler"))
     if (dt is None) == (times is None):
         raise ValueError("Give either dt, the length of a step, or times, the time stamps.")
     if times is not None:

@@ -1,5 +1,6 @@
 """Turn what a reader passes into checked float arrays, or say what is wrong with it."""
 
+from collections.abc import Collection
 from numbers import Integral
 from typing import Literal
 
@@ -49,10 +50,27 @@ def as_array(name: str, value: object, *, missing: bool = False) -> Array:
     return array
 
 
-def as_count(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        raise ValueError(f"{name} is {value!r}; it must be a whole number, 1 or more.")
+def as_count(name: str, value: object, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(
+            f"{name} is {value!r}; it must be a whole number, {least} or more."
+        )
     return int(value)
+
+
+def as_choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(
+            f"{name} is {value!r}; it must be one of {', '.join(map(repr, choices))}."
+        )
+    return value
+
+
+def as_fraction(name: str, value: object) -> float:
+    number = as_number(name, value)
+    if not 0 <= number <= 1:
+        raise ValueError(f"{name} is {value!r}; it must be a fraction, from 0 to 1.")
+    return number
 
 
 def as_number(name: str, value: object) -> float:

@@ -91,6 +91,43 @@ class GaussianEstimate(Estimate):
         return np.where(seen.any(axis=-1), nis, np.nan)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class ParticleEstimate(Estimate):
+    """An `Estimate` from a particle filter.
+
+    Attributes
+    ----------
+    log_likelihood : float, or (runs,)
+        An estimate of the log density of all the measurements.
+    effective_size : (T,)
+        How many equally weighted particles the weighted ones are worth.
+    particles : (T, N, n), or None
+        Before resampling. They are kept only if you ask.
+    weights : (T, N), or None
+        Their weights, which add up to one.
+    """
+
+    log_likelihood: float | Array
+    effective_size: Array
+    particles: Array | None = None
+    weights: Array | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GridEstimate(Estimate):
+    """An `Estimate` from `grid_filter`.
+
+    Attributes
+    ----------
+    log_likelihood : float, or (runs,)
+    density : (T, points)
+        Of the state, at each point of the grid.
+    """
+
+    log_likelihood: float | Array
+    density: Array
+
+
 class History:
     """Collects vectors (rank 1) and matrices (rank 2) into arrays of shape (*runs, T, ...).
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..core.inputs import as_positive
+from ..core.inputs import as_choice, as_positive
 from ..core.linalg import Array
 from ..core.nonlinear import NonlinearModel
 
@@ -38,10 +38,7 @@ def sinusoid(
     dt = as_positive("dt", dt)
     if number not in (1, 2, 3, 4):
         raise ValueError(f"number is {number!r}; it must be 1, 2, 3 or 4.")
-    if method not in ("semi-implicit", "euler", "exact"):
-        raise ValueError(
-            f"method is {method!r}; it must be 'semi-implicit', 'euler' or 'exact'."
-        )
+    as_choice("method", method, ("semi-implicit", "euler", "exact"))
     return _phase(number == 1, dt) if number <= 2 else _oscillator(5 - number, dt, method)
 
 

@@ -5,9 +5,9 @@ import platform
 import sys
 from importlib.metadata import version
 
-from tests.benchmarks import linear, nonlinear
+from tests.benchmarks import linear, nonlinear, particle
 
-CASES = {case.__name__: case for case in linear.CASES + nonlinear.CASES}
+CASES = {case.__name__: case for case in linear.CASES + nonlinear.CASES + particle.CASES}
 
 if unknown := set(sys.argv[1:]) - set(CASES):
     sys.exit(f"There is no benchmark {min(unknown)}; choose from {', '.join(CASES)}.")

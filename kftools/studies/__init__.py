@@ -1,0 +1,1 @@
+"""Monte Carlo studies: running one, and what it found."""

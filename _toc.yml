@@ -14,6 +14,10 @@ parts:
       - file: chapters/07_sinusoid
       - file: chapters/08_iterated_and_unscented
       - file: chapters/09_moving_horizon
+  - caption: Particles
+    chapters:
+      - file: chapters/10_particle_filters
+      - file: chapters/11_fpa_fkei
   - caption: Reference
     chapters:
       - file: book/notation

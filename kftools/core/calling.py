@@ -100,6 +100,10 @@ class Caller:
         except OverflowError as error:
             raise DivergenceError(f"{self.name} overflowed at step {k}.") from error
         except Exception as error:
+            if inputs and inputs[0] is None and "NoneType" in str(error):
+                raise ValueError(
+                    f"u is missing, but {self.name} seems to use it ({error}); pass u."
+                ) from error
             given = "".join(f", u = {u}" for u in inputs)
             error.add_note(f"While calling {self.name} at step {k}, with x = {x}{given}.")
             raise

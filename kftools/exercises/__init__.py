@@ -5,9 +5,11 @@ from typing import Any
 from . import (
     extended,
     horizon,
+    hybrid,
     kalman,
     models,
     observers,
+    particles,
     sinusoid,
     smoothing,
     steady,
@@ -29,6 +31,8 @@ CHECKS: dict[str, Check] = {
         sinusoid,
         unscented,
         horizon,
+        particles,
+        hybrid,
     )
     for name, check in chapter.CHECKS.items()
 }

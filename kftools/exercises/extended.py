@@ -70,7 +70,9 @@ def unknown_mass(function: Any) -> str:
         ],
     }
     right = [15, v + 0.1 * beta * (u - 0.4 * v**2), beta]
-    compare("The next state", given, right, mistakes, "Start from (6.1).")
+    compare(
+        "The next state", given, right, mistakes, "Start from (6.1); the force is u[0]."
+    )
     return "Now put it in a kf.NonlinearModel and weigh the car."
 
 

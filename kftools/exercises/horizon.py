@@ -17,7 +17,7 @@ def bounded_update(answer: Any) -> str:
         "divide the covariance by the variance of the first state.": [0, 0.5],
     }
     compare("The estimate", answer, [0, 2.75], mistakes, "See (9.5).", 1e-3)
-    return "A bound that is met acts like a perfect measurement."
+    return "An active bound acts like a perfect measurement."
 
 
 def window_cost(function: Any) -> str:

@@ -52,12 +52,10 @@ def mean_bearing(function: Any) -> str:
         angles, middle = np.radians(degrees), np.radians(right)
         given = numbers("The mean", call(function, angles), ())
         # Compared as directions, and loosely, since there is more than one good definition.
-        turned = middle + np.angle(np.exp(1j * (given - middle)))
-        plain = middle + np.angle(np.exp(1j * (angles.mean() - middle)))
-        mistakes = {"a plain mean goes the long way round, past ±π.": plain}
-        compare(
-            "The mean", turned, middle, mistakes, "Average differences, or vectors.", 2e-3
-        )
+        if abs(np.angle(np.exp(1j * (given - middle)))) > 2e-3:
+            mistakes = {"a plain mean goes the long way round, past ±π.": angles.mean()}
+            hint = "Average differences, or average vectors and use arctan2."
+            compare("The mean", given, middle, mistakes, hint)
     return "A model's measurement_angles asks the filters to do this."
 
 

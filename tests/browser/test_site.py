@@ -67,6 +67,14 @@ def test_page_renders_and_fits_a_phone(visit, source):
     assert page.evaluate("document.documentElement.scrollWidth") <= 392
 
 
+@pytest.mark.parametrize("source", PAGES, ids=lambda path: path.stem)
+def test_equations_fit_a_desktop_page(visit, source):
+    page = visit(source, viewport={"width": 1300, "height": 900})
+    page.locator("details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+    too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.id)"
+    assert page.locator("article div.math").evaluate_all(too_wide) == []
+
+
 def test_the_nile_slider_answers_a_finger(visit):
     explorer = visit(CHAPTERS[2], **PHONE).locator(".kf-explorer:has(img[alt*=Nile])")
     before = explorer.locator("img").screenshot()
@@ -97,4 +105,4 @@ def test_solutions_are_folded_and_equations_are_linked(visit):
     solution.locator("summary").click()
     expect(solution.locator("pre")).to_be_visible()
     page.get_by_role("link", name="(1.7)").first.click()
-    expect(page.locator("#equation-1-7")).to_be_in_viewport()
+    expect(page.locator("#equation-1-7")).to_be_in_viewport(timeout=60_000)

@@ -63,8 +63,8 @@ def test_mistakes_are_named(change, message):
 
 
 def test_a_readers_exception_says_where_it_happened():
-    model = kf.NonlinearModel(**PARTS | {"f": lambda x, u, k: x + u[0]})
-    with pytest.raises(TypeError, match="f at step 1, with x = .*, u = None"):
+    model = kf.NonlinearModel(**PARTS | {"f": lambda x, u, k: x[5]})
+    with pytest.raises(IndexError, match="f at step 1, with x = .*, u = None"):
         kf.simulate(model, [0, 0], 3)
 
 
@@ -86,3 +86,12 @@ def test_a_wrong_jacobian_is_found_in_any_units(unit):
     assert kf.check_jacobians(model(1), [1000 * unit, 0.3 * unit])
     (fault,) = kf.check_jacobians(model(1.01), belief).faults
     assert fault.startswith("f_jacobian[1, 1]")
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_forgotten_input_is_named(vectorized):
+    model = kf.NonlinearModel(
+        lambda x, u, k: x + u[0], lambda x, k: x, Q=1, R=1, vectorized=vectorized
+    )
+    with pytest.raises(ValueError, match="u is missing"):
+        kf.extended_kalman_filter(model, kf.Gaussian(0, 1), [1, 2])

@@ -116,4 +116,28 @@ WRONG = {
             "divide",
         ),
     ],
+    "three-doors": [
+        ([0.497, 0.497, 0.0061], "predict before"),
+        ([0.725, 0.209, 0.066], "behind"),
+    ],
+    "log-weights": [
+        (lambda s: (w := np.exp(s) / np.exp(s).sum(), 1 / (w @ w)), "NaN"),
+        (
+            lambda s: (w := (np.exp(s) + 1e-10) / (np.exp(s) + 1e-10).sum(), 1 / (w @ w)),
+            "floor",
+        ),
+    ],
+    "systematic-copies": [
+        (lambda w, u: np.searchsorted(w.cumsum(), (np.arange(5) + u) / 5), "indices"),
+        (lambda w, u: np.round(len(w) * w), "rounding"),
+    ],
+    "insert-guest": [
+        (lambda x, g, y, R: (np.append(x, g), np.ones(len(x) + 1)), "shape"),
+        (lambda x, g, y, R: (np.where(x == x.min(), g, x), np.ones(len(x))), "lightest"),
+    ],
+    "guided-by-hand": [((2.6, 0.8, 1), "Q + R"), ((1.4, 0.8, 5), "other way")],
+    "reduce-network": [
+        (lambda Y, n: Y[:n, :n], "still carries"),
+        (lambda Y, n: np.linalg.inv(Y)[:n, :n], "impedance"),
+    ],
 }

@@ -18,6 +18,11 @@ parts:
     chapters:
       - file: chapters/10_particle_filters
       - file: chapters/11_fpa_fkei
+  - caption: Checking and tuning
+    chapters:
+      - file: chapters/12_diagnostics
+      - file: chapters/13_learning_the_noise
+      - file: chapters/14_belanger
   - caption: Reference
     chapters:
       - file: book/notation

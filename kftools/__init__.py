@@ -20,6 +20,7 @@ from .core.simulation import Simulation, simulate
 from .estimators.bucy import kalman_bucy
 from .estimators.extended import extended_kalman_filter
 from .estimators.fpa_fkei import fpa_fkei
+from .estimators.gating import reject_outliers
 from .estimators.grid import grid_filter
 from .estimators.horizon import moving_horizon_estimator
 from .estimators.kalman import kalman_filter
@@ -36,14 +37,16 @@ from .studies.monte_carlo import monte_carlo
 from .studies.scores import Score, Study
 
 if TYPE_CHECKING:
-    from . import plot
+    from . import noise, plot
     from .exercises import check
+    from .teaching.diagnosis import Diagnosis, diagnose
     from .teaching.explorer import explore
     from .teaching.slider import Slider
 
 __all__ = [
     "ContinuousModel",
     "ContinuousNonlinearModel",
+    "Diagnosis",
     "DivergenceError",
     "Estimate",
     "Gaussian",
@@ -60,6 +63,7 @@ __all__ = [
     "check",
     "check_jacobians",
     "datasets",
+    "diagnose",
     "discretize",
     "explore",
     "extended_kalman_filter",
@@ -73,11 +77,13 @@ __all__ = [
     "metrics",
     "monte_carlo",
     "moving_horizon_estimator",
+    "noise",
     "observer",
     "observer_gain",
     "particle_filter",
     "plot",
     "predict",
+    "reject_outliers",
     "resample",
     "simulate",
     "steady_state",
@@ -86,13 +92,19 @@ __all__ = [
     "update",
 ]
 
-# The teaching aids bring in matplotlib and ipywidgets, so they load on first use.
-_LAZY = {"check": "exercises", "explore": "teaching.explorer", "Slider": "teaching.slider"}
+# These load on first use: the teaching aids bring in matplotlib, and `noise` SciPy's optimisers.
+_LAZY = {
+    "check": "exercises",
+    "explore": "teaching.explorer",
+    "Slider": "teaching.slider",
+    "diagnose": "teaching.diagnosis",
+    "Diagnosis": "teaching.diagnosis",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return import_module(".plot", __name__)
+    if name in ("noise", "plot"):
+        return import_module(f".{name}", __name__)
     if name in _LAZY:
         return getattr(import_module(f".{_LAZY[name]}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

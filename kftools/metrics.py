@@ -6,9 +6,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .core.inputs import as_array
-from .core.linalg import Array, ArrayLike
+from .core.linalg import Array, ArrayLike, correlation
+from .core.results import Estimate
 
-__all__ = ["Errors", "absolute_errors", "mean_interval"]
+__all__ = ["Errors", "absolute_errors", "mean_interval", "nees"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,3 +89,33 @@ def mean_interval(samples: ArrayLike) -> tuple[Array, Array]:
     runs = len(samples)
     standard_error = samples.std(axis=0, ddof=1) / np.sqrt(runs)
     return samples.mean(axis=0), stdtrit(runs - 1, 0.975) * standard_error
+
+
+def nees(result: Estimate, truth: ArrayLike) -> Array:
+    """The normalised estimation error squared, x̃ᵀP⁻¹x̃, shape (T,) or (runs, T).
+
+    For an honest filter its mean is the number of states that are not known exactly.
+
+    Parameters
+    ----------
+    result : Estimate
+    truth
+        Shaped like ``result.mean``. Angles are not wrapped.
+
+    Examples
+    --------
+    >>> result = kf.kalman_filter(kf.LinearModel(A=1, C=1, Q=0, R=1), kf.Gaussian(0, 1), [2])
+    >>> kf.metrics.nees(result, [[3]]).round(6)
+    array([8.])
+    """
+    if not isinstance(result, Estimate):
+        raise ValueError(f"result is a {type(result).__name__}; it must be an estimator's.")
+    truth = as_array("truth", truth)
+    truth = truth[:, None] if truth.ndim == 1 else truth
+    if truth.shape != result.mean.shape:
+        raise ValueError(
+            f"truth has shape {truth.shape}; it must match result.mean, {result.mean.shape}."
+        )
+    std, unitless = correlation(result.cov)
+    z = (truth - result.mean) / np.where(std > 0, std, np.inf)
+    return np.einsum("...i,...ij,...j->...", z, np.linalg.pinv(unitless, hermitian=True), z)

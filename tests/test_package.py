@@ -15,7 +15,7 @@ from tests.helpers import ROOT, python_blocks
 
 LAYERS = [
     ["core"],
-    ["estimators"],
+    ["estimators", "noise"],
     ["systems", "datasets", "metrics", "studies"],
     ["plot", "teaching", "exercises"],
 ]

@@ -47,7 +47,8 @@ def fpa_fkei(
     particles : int
         At least three.
     iterations : int
-        Gauss–Newton steps in the iterated EKF.
+        Gauss–Newton steps in the iterated EKF. More can do harm if the belief has several
+        peaks, since the estimate then fits the reading well on a wrong one.
     helper : "iterated" or "unscented"
         What makes the second estimate. The UKF has ``kappa = max(3 - n, 0)``.
 

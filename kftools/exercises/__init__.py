@@ -3,10 +3,13 @@
 from typing import Any
 
 from . import (
+    belanger,
+    diagnostics,
     extended,
     horizon,
     hybrid,
     kalman,
+    learning,
     models,
     observers,
     particles,
@@ -33,6 +36,9 @@ CHECKS: dict[str, Check] = {
         horizon,
         particles,
         hybrid,
+        diagnostics,
+        learning,
+        belanger,
     )
     for name, check in chapter.CHECKS.items()
 }

@@ -25,6 +25,10 @@ def insert_guest(function: Any) -> str:
         "the guest needs a likelihood of its own.": stale / stale.sum(),
     }
     compare("The weights", w[order], likelihood / likelihood.sum(), mistakes, "See (11.2).")
+    given = call(function, np.array([-1.0, 2.5, 4.5]), 1.0, 2.0, R, returns=2)[0]
+    mistakes = {"the lightest is the one furthest from the reading.": [-1, 1, 2.5]}
+    given = np.sort(numbers("The particles", given, (3,)))
+    compare("The particles", given, [1, 2.5, 4.5], mistakes, "Remove the least likely.")
     return "Nothing here asks whether the model could have reached the guest."
 
 

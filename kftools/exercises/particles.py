@@ -22,13 +22,13 @@ def three_doors(belief: Any) -> str:
         "the robot may also stay where it is.": after(1, 1, door),
         "divide by the sum.": np.array([2.6, 9, 7.4]) / 19 * door,
     }
-    hint = "Apply (10.2) and (10.3) twice, and give three significant digits."
-    compare("The belief", belief, after(1, 0.8, door), mistakes, hint, 0.02)
+    hint = "Apply (10.2) and (10.3) twice."
+    compare("The belief", belief, after(1, 0.8, door), mistakes, hint, 0.07)
     return "The motion tells apart two places that the sensor cannot."
 
 
 def log_weights(function: Any) -> str:
-    relative = np.array([0.0, -1, -3, -0.5])
+    relative = np.array([0.0, -1, -3000, -0.5])
     right = np.exp(relative) / np.exp(relative).sum()
     for offset in (-2, -1000, 1000):
         with np.errstate(all="ignore"):

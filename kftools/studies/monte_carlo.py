@@ -58,6 +58,7 @@ def monte_carlo(
         The true start. If left out, each run draws it from the prior.
     runs : int
     rng : int or numpy.random.Generator, optional
+        The runs are not those that `simulate` gives for the same seed.
     simulator : callable, optional
         Called like `simulate` in its place, for a truth that differs from the model.
     chunk : int, optional

@@ -140,4 +140,17 @@ WRONG = {
         (lambda Y, n: Y[:n, :n], "still carries"),
         (lambda Y, n: np.linalg.inv(Y)[:n, :n], "impedance"),
     ],
+    "nis-bounds": [((0.647, 1.428), "two degrees"), ((74.2, 129.6), "divide")],
+    "first-lag": [
+        (lambda Q, R, K: (1 - K) * (Q + K**2 * R) / (2 * K - K**2) - K * R, "lag zero"),
+    ],
+    "three-patients": [(["Q too small", "R too small", "Q too large"], "patients[0]")],
+    "noise-from-changes": [
+        (lambda y: (np.var(np.diff(y, 2)) - np.var(np.diff(y)), 0), "differences twice"),
+    ],
+    "bank-of-two": [((0.182, 0.818, 0.8), "1/√S"), ((0.309, 0.691, 0.615), "disagreement")],
+    "mehra-by-hand": [((3, 5, 1.5), "short form"), ((4, 4, 2), "Kalman gain")],
+    "level-fingerprints": [
+        (lambda K: np.outer([1, 1 - K], [1, K**2]) / (2 * K - K**2), "directly"),
+    ],
 }

@@ -1,0 +1,101 @@
+"""Lagged products of innovations, and what each unknown contributes to their mean."""
+
+import numpy as np
+
+from ..core.linalg import Array, apply, correlation, diagonal, sandwich
+from ..core.linear import LinearModel, at
+from ..core.memory import check_memory
+from ..core.results import GaussianEstimate
+from .unknowns import Unknowns
+
+
+def whiten(result: GaussianEstimate) -> tuple[Array, Array]:
+    """Z with ZᵀZ = S⁻¹ over the sensors that reported, and Z ν. Silent sensors give zeros."""
+    seen = ~np.isnan(result.innovation)
+    both = seen[:, :, None] & seen[:, None, :]
+    std, unitless = correlation(
+        np.where(both, result.innovation_cov, np.eye(seen.shape[1]))
+    )
+    values, vectors = np.linalg.eigh(unitless)
+    values = np.where(values > 1e-12, values, np.inf)
+    Z = both * (vectors / np.sqrt(values)[:, None] @ vectors.mT) / std[:, None]
+    return Z, apply(Z, np.where(seen, result.innovation, 0))
+
+
+def noises(unknowns: Unknowns) -> tuple[LinearModel, Array, Array]:
+    """The model, with G Qᵢ Gᵀ and Rᵢ on axes (time, i), time having length 1 if constant."""
+    model = unknowns.model
+    assert isinstance(model, LinearModel)
+    Q, R = (M.swapaxes(0, 1) if M.ndim == 4 else M[None] for M in (unknowns.Q, unknowns.R))
+    return model, Q if model.G is None else sandwich(model.G[..., None, :, :], Q), R
+
+
+def first_shares(unknowns: Unknowns) -> Array:
+    """The prior's error belongs to the known part."""
+    shares = np.zeros((len(unknowns.Q), *unknowns.prior.cov.shape))
+    shares[0] = unknowns.prior.cov
+    return shares
+
+
+def equations(
+    unknowns: Unknowns, result: GaussianEstimate, lags: int
+) -> tuple[Array, Array]:
+    """Products σ, (T, rows), and patterns F, (T, rows, p), such that E[σ] = F α.
+
+    Both are whitened, which is Bélanger's weight W: for an optimal filter the rows act as
+    independent readings of variance one. The known part of the noise is already subtracted.
+    """
+    model, W, R = noises(unknowns)
+    (T, n, m), terms = result.gain.shape, len(unknowns.Q)
+    check_memory(
+        f"{lags} lags of {T} steps", 3 * T * (terms + 1) * (n * n + (lags + 1) * m * m)
+    )
+    A, C = np.broadcast_to(model.A, (T, n, n)), np.broadcast_to(model.C, (T, m, n))
+    L = np.eye(n) - result.gain @ C
+    S = _shares(model, W, R, result, L, first_shares(unknowns))
+    A, C, K, L = (M[:, None] for M in (A, C, result.gain, L))
+
+    Z, z = whiten(result)
+    products, F = np.zeros((T, lags + 1, m, m)), np.zeros((T, lags + 1, terms, m, m))
+    products[:, 0] = z[:, :, None] * z[:, None] / 2**0.5
+    F[:, 0] = sandwich(Z[:, None], sandwich(C, S) + R) / 2**0.5
+    link = (L @ S @ C.mT - K @ R) @ Z[
+        :, None
+    ].mT  # of the filtered error with an innovation
+    for lag in range(1, min(lags, T - 1) + 1):
+        ahead = A[lag:] @ link[:-1]
+        products[lag:, lag] = z[lag:, :, None] * z[:-lag, None]
+        F[lag:, lag] = Z[lag:, None] @ C[lag:] @ ahead
+        link = L[lag:] @ ahead
+    patterns = np.moveaxis(F, 2, -1).reshape(T, -1, terms)
+    return products.reshape(T, -1) - patterns[..., 0], patterns[..., 1:]
+
+
+def _shares(
+    model: LinearModel, W: Array, R: Array, result: GaussianEstimate, L: Array, S: Array
+) -> Array:
+    """Sᵢ before each reading: the part of the true error covariance that is due to αᵢ."""
+    K, shares = result.gain, np.empty((len(L), *S.shape))
+    W, kept = (np.broadcast_to(M, shares.shape) for M in (W, sandwich(K[:, None], R)))
+    changes = np.flatnonzero((abs(K - K[-1]) > 1e-11 * abs(K[-1])).any(axis=(1, 2)))
+    fixed_from = len(L) if model.steps else 1 + changes.max(initial=0)
+    for i in range(len(L)):
+        A = at(model.A, i + 1)
+        shares[i] = A @ S @ A.T + W[i]
+        if i > fixed_from and i % 16 == 0:
+            # Once the gain and the shares have settled, the rest of the loop would repeat them.
+            std = np.sqrt(abs(diagonal(shares[i])))
+            std[0] = np.sqrt(diagonal(result.predicted_cov[i]))
+            if (
+                abs(shares[i] - shares[i - 1]) <= 1e-12 * std[:, None] * std[..., None]
+            ).all():
+                shares[i:] = shares[i]
+                break
+        S = L[i] @ shares[i] @ L[i].T + kept[i]
+    return shares
+
+
+def mistuning(result: GaussianEstimate) -> float:
+    """By what factor the weights overstate the information, if S is wrong in scale."""
+    z = whiten(result)[1][~np.isnan(result.innovation)]
+    return float(np.mean(z**2) ** 2) or 1.0

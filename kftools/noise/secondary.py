@@ -1,0 +1,78 @@
+"""Bélanger's secondary filter (chapter 14)."""
+
+import numpy as np
+
+from ..core.gaussian import Gaussian
+from ..core.inputs import as_count
+from ..core.linalg import Array, ArrayLike, apply, sandwich
+from ..core.linear import LinearModel
+from ..core.problem import Record
+from .products import equations, mistuning
+from .results import Finding, NoiseEstimate, each_run
+from .solving import bounded, invert, long_run_cov, spread
+from .unknowns import Basis, pose
+
+VAGUE = 1e3  # the secondary filter's prior standard deviation, in first guesses
+
+
+def belanger(
+    model: LinearModel,
+    prior: Gaussian,
+    y: ArrayLike,
+    u: ArrayLike | None = None,
+    *,
+    lags: int = 5,
+    basis: Basis | None = None,
+    passes: int = 1,
+) -> NoiseEstimate:
+    """Fit the lagged products of a mistuned filter's innovations, which are linear in α.
+
+    Inputs, gaps and time-varying matrices are all allowed. The secondary filter's own
+    covariance is right only if the first guess was, so the standard errors are taken from the
+    scatter of its residuals over the whole record.
+
+    Parameters
+    ----------
+    model, prior, y, u
+        As for `kalman_filter`. The model must be linear.
+    lags : int
+        The largest lag. More help when the filter's memory is long.
+    basis : list of (Qᵢ, Rᵢ), optional
+    passes : int
+        Each further pass takes the last estimate as its first guess, which lowers the spread.
+
+    Examples
+    --------
+    >>> walk, prior = kf.LinearModel(A=1, C=1, Q=2, R=5), kf.Gaussian(0, 1)
+    >>> y = kf.simulate(walk, prior, 20_000, rng=1).y
+    >>> kf.noise.belanger(walk.replace(Q=1, R=1), prior, y).parameters.round()
+    array([2., 5.])
+    """
+    unknowns, record = pose(model, prior, y, u, basis, LinearModel)
+    lags, passes = as_count("lags", lags, least=0), as_count("passes", passes)
+
+    def one_pass(record: Record, guess: Array) -> Finding:
+        result = unknowns.filter(guess, record)
+        products, F = equations(unknowns, result, lags)
+        # A Kalman filter for a constant is recursive least squares, which is a running sum.
+        information = np.cumsum(F.mT @ F, axis=0)
+        scale = np.where(unknowns.positive, guess, unknowns.scale)
+        theta = invert(information + np.diag((VAGUE * scale) ** -2.0), ridge=1e-14)
+        history = guess + apply(theta, np.cumsum(apply(F.mT, products - F @ guess), axis=0))
+        scatter = long_run_cov(apply(F.mT, products - F @ history[-1]))
+        std = spread(sandwich(theta, scatter) * np.arange(1, len(F) + 1)[:, None, None])
+        extras = {"history": history, "history_std": std}
+        return Finding(
+            history[-1], std[-1], information[-1] / mistuning(result), extras=extras
+        )
+
+    def fit(record: Record) -> Finding:
+        guess = unknowns.guess
+        found = one_pass(record, guess)
+        for _ in range(passes - 1):
+            floor = np.where(unknowns.positive, np.minimum(found.std / 2, guess), -np.inf)
+            guess = unknowns.towards(guess, bounded(found.information, found.alpha, floor))
+            found = one_pass(record, guess)
+        return found
+
+    return each_run(fit, unknowns, record)

@@ -1,0 +1,47 @@
+"""Least squares for the unknowns, whatever their units and however well they are known."""
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from ..core.linalg import Array, Mask, correlation, diagonal
+
+
+def _unitless(information: Array, ridge: float) -> tuple[Array, Array]:
+    size, unitless = correlation(information)
+    return np.where(size > 0, size, 1), unitless + ridge * np.eye(size.shape[-1])
+
+
+def invert(information: Array, ridge: float = 1e-10) -> Array:
+    """The covariance. A direction that the data do not see gets a huge variance."""
+    size, unitless = _unitless(information, ridge)
+    return np.linalg.inv(unitless) / size[..., None] / size[..., None, :]
+
+
+def spread(cov: Array) -> Array:
+    return np.sqrt(np.maximum(diagonal(cov), 0))
+
+
+def bounded(information: Array, target: Array, lower: Array) -> Array:
+    """The point at or above `lower` that is nearest `target`, as the information measures it."""
+    size, unitless = _unitless(information, 1e-8)
+    U = np.linalg.cholesky(unitless).T
+    nearest = lsq_linear(U, U @ (target * size), (lower * size, np.inf), method="bvls").x
+    return np.maximum(nearest / size, lower)
+
+
+def confounded(information: Array, below: float) -> Mask:
+    """The unknowns that take part in a combination about which there is this little to learn."""
+    values, vectors = np.linalg.eigh(correlation(information)[1])
+    return (vectors[:, values < below] ** 2).sum(axis=1) > 1e-3
+
+
+def long_run_cov(terms: Array) -> Array:
+    """The covariance, per step, of a sum of zero-mean terms (T, p) that correlate over time.
+
+    It is Newey and West's estimate: the scatter of sums over a sliding window of √T steps.
+    """
+    window = max(1, int(len(terms) ** 0.5))
+    padding = np.zeros((window, terms.shape[1]))
+    totals = np.cumsum(np.vstack([padding, terms, padding]), axis=0)
+    sums = totals[window:] - totals[:-window]
+    return sums.T @ sums / window / len(terms)

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+
+import kftools as kf
+from kftools.noise.products import equations
+from kftools.noise.unknowns import pose
+from tests.helpers import random_problem
+
+
+@pytest.mark.parametrize("varying", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_patterns_are_the_exact_mean_of_the_products(seed, varying):
+    """Innovations are linear in the noises, so a sum over unit noises is an expectation."""
+    true, prior, y, _ = random_problem(seed, steps=6, varying=varying, gaps=0.2)
+    guess = true.replace(Q=true.Q / 3, R=true.R * 2)
+    prior = kf.Gaussian(0 * prior.mean, prior.cov)
+    unknowns, _ = pose(guess, prior, y, 0, None)
+    A, G, C, Q, R = (
+        np.broadcast_to(M, (6, *M.shape[-2:]))
+        for M in (true.A, true.G, true.C, true.Q, true.R)
+    )
+    sizes = [len(prior.mean), *[Q.shape[1], R.shape[1]] * 6]
+    start, *units = np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
+    x, readings = np.linalg.cholesky(prior.cov) @ start, []
+    for k in range(6):
+        x = A[k] @ x + G[k] @ np.linalg.cholesky(Q[k]) @ units[2 * k]
+        readings.append(C[k] @ x + np.linalg.cholesky(R[k]) @ units[2 * k + 1])
+
+    records = np.moveaxis(readings, -1, 0) + 0 * y
+    known, F = equations(unknowns, kf.kalman_filter(guess, prior, 0 * y, 0), 3)
+    mean = known + sum(
+        equations(unknowns, kf.kalman_filter(guess, prior, one, 0), 3)[0] - known
+        for one in records
+    )
+    np.testing.assert_allclose(mean, F @ (unknowns.guess * [3, 0.5]), atol=1e-9)
+
+
+def test_mean_and_spread_on_prohmanns_plant():
+    plant, prior = kf.systems.two_pole_plant(), kf.Gaussian([0, 0], 1)
+    y = kf.simulate(plant, prior, 5000, u=0, runs=200, rng=1).y
+    found = kf.noise.belanger(plant.replace(Q=1, R=1), prior, y, 0, basis=[(1, 0), (0, 1)])
+    mean, margin = kf.metrics.mean_interval(found.parameters)
+    assert (abs(mean - [0.1, 0.2]) < 1.5 * margin).all()
+    np.testing.assert_allclose(found.parameters.std(axis=0), [0.005, 0.006], rtol=0.2)
+    assert found.history.shape == found.history_std.shape == (200, 5000, 2)
+
+
+@pytest.mark.parametrize("method", [kf.noise.belanger, kf.noise.mehra])
+def test_both_diagonals_of_a_two_sensor_system(method):
+    true = kf.LinearModel(
+        A=[[0.9, 0.2], [-0.1, 0.7]], C=[[1, 0], [1, 1]], Q=[2, 0.5], R=[0.7, 3]
+    )
+    prior = kf.Gaussian([0, 0], 1e6)
+    y = kf.simulate(true, prior, 20_000, rng=2).y
+    found = method(true.replace(Q=1, R=1), prior, y)
+    assert (abs(found.parameters - [2, 0.5, 0.7, 3]) < 3 * found.std).all()
+    assert (found.std < 0.15 * found.parameters).all()
+
+
+def test_a_second_pass_recovers_from_a_poor_guess():
+    walk, prior = kf.LinearModel(A=1, C=1, Q=1, R=4), kf.Gaussian(0, 1)
+    y = kf.simulate(walk, prior, 2000, runs=50, rng=3).y
+    one, three = (
+        kf.noise.belanger(walk.replace(Q=0.01), prior, y, passes=passes).parameters
+        for passes in (1, 3)
+    )
+    assert three[:, 1].std() < 0.7 * one[:, 1].std()
+
+
+def test_the_closed_loop_follows_the_noise_up_and_down():
+    R = np.repeat([1.0, 25, 1], 800)[:, None, None]
+    true, prior = kf.LinearModel(A=1, C=1, Q=0.5, R=R), kf.Gaussian(0, 1)
+    run = kf.simulate(true, prior, 2400, runs=20, rng=4)
+    found = kf.noise.adaptive_filter(true.replace(R=1), prior, run.y)
+    np.testing.assert_allclose(
+        found.history[:, [799, 1599, 2399], 1].mean(0), [1, 25, 1], rtol=0.2
+    )
+    assert found.history.min() > 0
+    best = abs(kf.kalman_filter(true, prior, run.y).mean - run.x).mean()
+    assert abs(found.states.mean - run.x).mean() < 1.06 * best
+
+
+def test_matching_depends_on_its_start_but_fits_the_variance():
+    walk, prior = kf.LinearModel(A=1, C=1, Q=1, R=4), kf.Gaussian(0, 1)
+    y, ends = kf.simulate(walk, prior, 2000, rng=5).y, []
+    for Q in (0.3, 30):
+        with pytest.warns(kf.noise.NoiseWarning, match="Not identifiable"):
+            ends.append(kf.noise.covariance_matching(walk.replace(Q=Q), prior, y))
+        assert kf.kalman_filter(ends[-1].model, prior, y).nis.mean() == pytest.approx(
+            1, abs=1e-3
+        )
+    assert ends[1].Q > 5 * ends[0].Q

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,12 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+PRINT = ROOT / "_build" / "pdf"  # apart, because the site's cached pages hold every frame
+GET_TEX = """\
+  Debian, Ubuntu: sudo apt install texlive-xetex texlive-latex-extra \\
+                    texlive-fonts-recommended fonts-freefont-otf fonts-dejavu-core latexmk
+  macOS:          MacTeX, from https://tug.org/mactex/
+  Windows:        TeX Live, from https://tug.org/texlive/"""
 
 
 def run(*command: object) -> None:
@@ -42,12 +49,31 @@ def set_up() -> None:
     stamp.write_text(wanted)
 
 
-def book(options: list[str]) -> None:
-    """build the web book, with warnings as errors"""
+def build(*options: str) -> None:
     # Through Python, not the jupyter-book script, which breaks when the folder is moved.
     program = "from jupyter_book.cli.main import main; main()"
     run(PYTHON, "-c", program, "build", ".", "--all", "-W", "--keep-going", *options)
+
+
+def book(options: list[str]) -> None:
+    """build the web book, with warnings as errors"""
+    build(*options)
     print(f"Open the book at {(ROOT / '_build' / 'html' / 'index.html').as_uri()}")
+
+
+def pdf(options: list[str]) -> None:
+    """build the whole book as a PDF, which needs TeX"""
+    build("--builder", "latex", "--path-output", str(PRINT), *options)
+    folder = PRINT / "_build" / "latex"
+    run("latexmk", "-cd", "-xelatex", "-quiet", "-halt-on-error", folder / "course.tex")
+    print(f"Open the PDF at {(folder / 'course.pdf').as_uri()}")
+
+
+def check_tex() -> None:
+    if missing := [name for name in ("xelatex", "latexmk") if not shutil.which(name)]:
+        sys.exit(
+            f"The PDF needs TeX, and {' and '.join(missing)} cannot be found.\n{GET_TEX}"
+        )
 
 
 def lab(options: list[str]) -> None:
@@ -73,7 +99,7 @@ def benchmark(options: list[str]) -> None:
 
 
 def main() -> None:
-    commands = {command.__name__: command for command in (book, lab, test, benchmark)}
+    commands = {command.__name__: command for command in (book, pdf, lab, test, benchmark)}
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog="Further options go to jupyter-book, JupyterLab or pytest.",
@@ -86,6 +112,8 @@ def main() -> None:
         sys.exit(
             f"The course needs Python 3.11 or later; this is {sys.version.split()[0]}."
         )
+    if arguments.command == "pdf":
+        check_tex()
     set_up()
     commands[arguments.command](options)
 

@@ -33,6 +33,8 @@ from .estimators.smoother import kalman_smoother
 from .estimators.steady import SteadyState, steady_state
 from .estimators.stepwise import predict, update
 from .estimators.unscented import unscented_kalman_filter
+from .logs.reader import read_log
+from .logs.result import Log
 from .studies.monte_carlo import monte_carlo
 from .studies.scores import Score, Study
 
@@ -53,6 +55,7 @@ __all__ = [
     "GaussianEstimate",
     "GridEstimate",
     "LinearModel",
+    "Log",
     "NonlinearModel",
     "ParticleEstimate",
     "Score",
@@ -83,6 +86,7 @@ __all__ = [
     "particle_filter",
     "plot",
     "predict",
+    "read_log",
     "reject_outliers",
     "resample",
     "simulate",

@@ -1,0 +1,84 @@
+"""From lines to rows of cells, with the delimiter that suits them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from .cells import DATE, is_value
+from .result import Notes
+
+Row = tuple[int, list[str]]  # the line of the file, counted from 1, and its cells
+DELIMITERS = ("\t", ";", "|", ",", " ")  # the least likely to be there by chance first
+# A spreadsheet's #N/A, #DIV/0! and #### are cells, and so is #12.
+COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]|\d)|//|%\s|```)[#\s]*")
+MONITOR = re.compile(r"(\d\d:\d\d:\d\d[.:]\d{3}) -> ?")
+UNSPLIT = re.compile(r"[-+\d.:]+[,;|\s][-+\d.:eE,;|\s]*")
+
+
+def set_aside(lines: list[str]) -> tuple[dict[int, str], dict[int, str]]:
+    """Take comments, and the Arduino serial monitor's stamps, out of the lines."""
+    comments, stamps = {}, {}
+    for i, line in enumerate(lines):
+        if " ->" in line and (found := MONITOR.match(line)):
+            stamps[i + 1], lines[i] = found[1], line[found.end() :]
+        if not lines[i][:1].isdigit() and (found := COMMENT.match(lines[i])):
+            comments[i + 1], lines[i] = lines[i][found.end() :], ""
+    return comments, stamps
+
+
+def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        lines = (re.sub(r"(?i) (?=[AP]M\b)(?<=\d )", "\xa0", s) for s in lines)
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(
+        (s + "\n" for s in lines), delimiter=delimiter, skipinitialspace=True
+    )
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallowed(cells, delimiter):
+                raise csv.Error("it runs on into the rows below")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"Line {line} has an unclosed quote or an endless cell ({error}); it must be a "
+            "row of a table."
+        ) from None
+
+
+def _swallowed(cells: list[str], delimiter: str) -> bool:
+    """A remark in quotes may run over several lines, but those do not look like data."""
+    below = [line.split(delimiter) for cell in cells for line in cell.split("\n")[1:]]
+    return any(2 * sum(map(is_value, parts)) >= len(parts) for parts in below)
+
+
+def find_delimiter(lines: list[str], decimal: str | None, notes: Notes) -> str:
+    some = [line[:5000] for line in lines[:200] + lines[200:][-200:] if line.strip()]
+
+    def fits(line: str, delimiter: str) -> bool:
+        cells = [cell.strip() for cell in next(split([line], delimiter))[1]]
+        unsplit = any(UNSPLIT.fullmatch(cell) and not is_value(cell) for cell in cells)
+        return len(cells) > 1 and any(map(is_value, cells)) and not unsplit
+
+    scores = {d: sum(fits(line, d) for line in some) for d in DELIMITERS}
+    best = next(d for d in DELIMITERS if 2 * scores[d] >= max(scores.values()))
+    if not scores[best]:
+        return next((d for d in DELIMITERS[:4] if some and d in some[-1]), ",")
+    data = [line for line in some if re.match(rf"\s*([-+−]?\d|{DATE})", line)]
+    if best != "," or decimal == "." or not data:
+        return best
+    above = some[: some.index(data[0])]
+    pairs = all(
+        re.fullmatch(r"[-+−]?\d+(\.\d{3})*(,\d+([eE][-+]?\d+)?)?", s.strip()) for s in data
+    )
+    if not pairs or (above and "," in above[-1]):
+        return best
+    if decimal is None:
+        one = bool(above) or any(re.search(r",0\d|^[^,]*$", line) for line in data)
+        notes.add(
+            f"{data[0]!r} may be one number or two, and was read as {'one' if one else 'two'}"
+            "; pass decimal=',' for one, or delimiter=',' for two.",
+            warn=True,
+        )
+    return ";" if decimal or one else ","

@@ -7,7 +7,7 @@ MISSING |= {"#nv", "null", "none", "nat", "<na>", "missing"}
 
 # A number, perhaps with a label before it or a unit after it: 1.5, temp:1.5, 1,5 °C.
 NUMBER = re.compile(
-    r"(?P<label>[^\W\d][\w ]{0,30}[:=] *)?"
+    r"(?P<label>[^\W\d][\w ]{0,30}[:=]\s*)?"
     r"(?P<number>\(?[-+−]?(?:\d{1,3}(?:[.,'’\s]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d*)?|[.,]\d+)"
     r"(?:[eE][-+−]?\d+)?[-)]?)(?P<unit>\s?(?:[%°]|[^\W\d_])[^\s\d,;|:]{0,5})?"
 )
@@ -19,7 +19,7 @@ STAMP = re.compile(
     rf"(?=.)(?P<date>{DATE})?(?:(?(date)(?:T|_|,? +))"
     r"(\d{1,3})(?::|(?<=T\d\d))([0-5]\d|\d(?!\d))(?:(?::|(?<=T\d{4}))([0-5]?\d|60))?"
     r"(?:(?:[.,]|:(?=\d{3}))(\d+))?\s?([AP]M)?"
-    r" ?(Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?)?)?",
+    r" ?(Z|UTC|GMT|(?:UTC|GMT)?[-+][01]?\d(?::?[0-5]\d)?)?)?",
     re.IGNORECASE,
 )
 TIME_NAME = re.compile(

@@ -53,10 +53,13 @@ def interpret(
                 notes.add(f"The unit {bare[2]!r} was taken off the numbers in {name!r}.")
         else:
             text[name] = tuple(cells)
-            numeric = not kind and 2 * sum(c[0].isdigit() for c in sample(cells)) > len(
-                sample(cells)
-            )
-            notes.add(f"{name!r} is text, kept in log.text.", warn=numeric)
+            some = sample(cells)
+            digits = 2 * sum(cell[0].isdigit() for cell in some) > len(some)
+            if not kind and (digits or is_time(name)):
+                remark = f"{name!r} ({some[0]!r:.40}) is in no known form of number or time"
+                notes.add(f"{remark}, and is kept in log.text.", warn=True)
+            else:
+                notes.add(f"{name!r} is text, kept in log.text.")
     if not lines or not (stamps or numbers):
         raise ValueError(
             f"No column holds numbers or times (the columns are {names!r:.200}); at least one "

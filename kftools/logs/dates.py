@@ -25,7 +25,7 @@ MONTHS = [
 def as_days(dates: dict[str, int], dayfirst: bool | None, notes: Notes) -> dict[str, int]:
     """The ordinal of each date that exists, given each with the line it is first on."""
     day, month = (
-        {text: n for text in dates if (n := _ordinal(text, first))}
+        {text: n for text in dates if (n := ordinal(text, first))}
         for first in (True, False)
     )
     if dayfirst is not None or day == month:
@@ -56,7 +56,7 @@ def as_days(dates: dict[str, int], dayfirst: bool | None, notes: Notes) -> dict[
     return month if only_month else day
 
 
-def _ordinal(text: str, dayfirst: bool) -> int | None:
+def ordinal(text: str, dayfirst: bool) -> int | None:
     with suppress(ValueError):
         if text.isdigit():
             return date.fromisoformat(text).toordinal()

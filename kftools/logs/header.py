@@ -1,7 +1,7 @@
 """Find the names of the columns, and the line where the data begin."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import median_low, multimode
 
 from .cells import STAMP, is_time, is_value, is_word
@@ -15,11 +15,15 @@ UNIT = re.compile(
 
 @dataclass
 class Layout:
-    names: list[str]  # empty where the file gives none
-    width: int  # the number of cells in a usual row
+    columns: list[tuple[str, ...]]  # a sample, from rows of the usual width
     valued: list[int]  # the columns that hold numbers or times
-    header: int  # its line, or 0
-    first: int  # the line of the first row of data
+    names: list[str] = field(default_factory=list)
+    header: int = 0  # its line, if there is one
+    first: int = 0  # the line of the first row of data
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
 
     def values(self, cells: list[str]) -> int:
         return sum(is_value(cells[j]) for j in self.valued if j < len(cells))
@@ -39,87 +43,89 @@ def find_layout(
             "table. If it does, pass its delimiter= or encoding=."
         )
     data = data[len(data) // 3 :]  # past any list of settings
-    width = max(multimode(map(len, data)))
+    widths = [len(cells) for _, cells in top]
+    width = max(multimode(map(len, data)), key=lambda w: (widths.count(w), w))
     columns = list(zip(*(cells for cells in data if len(cells) == width)))
-    balance = [(sum(map(is_value, c)), sum(map(is_word, c))) for c in columns]
-    valued = [
-        j for j, (values, words) in enumerate(balance) if values and 2 * values >= words
-    ]
-    layout = Layout([], width, valued, 0, 0)
+    balance = [2 * sum(map(is_value, c)) / max(1, sum(map(is_word, c))) for c in columns]
+    layout = Layout(columns, [j for j in range(width) if balance[j] >= 1])
+
+    # The header is sought above the first row that is plainly data.
     usual = median_low(map(layout.values, data))
-    full = (
-        n
-        for n, c in top
-        if len(c) >= width and layout.values(c) >= usual and not layout.words(c)
-    )
-    solid = next(full, top[-1][0])
-
-    def as_header(rows: list[Row]) -> list[Row]:
-        if delimiter == " ":
-            rows = [(n, _rejoin(cells, columns)) for n, cells in rows]
-        return [
-            (n, cells)
-            for n, cells in rows
-            if layout.words(cells)
-            and (len(cells) == width or (delimiter != " " and len(cells) > 1))
-            and (not layout.values(cells) or (len(cells) >= width and is_time(cells[0])))
-        ]
-
-    def merit(row: Row) -> tuple[int, int]:
-        """Names count for more than units; of equals, the nearest to the data wins."""
-        return sum(
-            1 if UNIT.fullmatch(c) else 2 for c in row[1][:width] if is_word(c)
-        ), row[0]
-
+    full = (row for row in top if len(row[1]) >= width and layout.values(row[1]) >= usual)
+    plain = next((n for n, cells in full if not layout.words(cells)), top[-1][0])
     remarks = [
-        (n, next(split([s], delimiter))[1]) for n, s in comments.items() if n < solid
+        (n, next(split([s], delimiter))[1]) for n, s in comments.items() if n < plain
     ]
-    rows = as_header([row for row in top if row[0] < solid])
-    rows = rows or [row for row in as_header(remarks) if len(row[1]) == width]
+    found = _headers([row for row in top if row[0] < plain], layout, delimiter)
+    found = found or [
+        row for row in _headers(remarks, layout, delimiter) if len(row[1]) == width
+    ]
     # A serial monitor often catches the end of an earlier run before the header.
-    late = [row for row in as_header(top[:20]) if any(map(is_time, row[1]))]
-    if (
-        rows := late[:1]
-        if late
-        and late[0][0] > solid
-        and (not rows or merit(late[0])[0] > max(map(merit, rows))[0])
-        else rows
-    ):
-        layout.header, names = max(rows, key=merit)
-        layout.names = [" ".join(name.split()) for name in names]
-        filled = [j for j, column in enumerate(columns) if any(column)]
-        named = [name for name in layout.names if name]
-        if delimiter == "\t" and len(names) != width and len(named) == len(filled):
-            layout.names = [dict(zip(filled, named)).get(j, "") for j in range(width)]
-        if valued and len(layout.names) <= valued[-1]:
-            notes.add(
-                f"{len(names)} names head rows of {width} cells, and were given from the left. "
-                "Check them, and delimiter=.",
-                [layout.header],
-                warn=True,
-            )
+    found = found or [
+        row for row in _headers(top[:6], layout, delimiter) if is_time(row[1][0])
+    ]
+    if found:
+        _name(layout, max(found, key=_merit), delimiter, notes)
     else:
         notes.add("No header was found, so the columns are named by position.")
 
-    def begins(cells: list[str]) -> bool:
-        gap = (
-            any(cells)
-            and not any(map(is_word, cells))
-            and not set(cells) <= set("-–—") | {""}
+    layout.first = next(
+        (n for n, c in top if n > layout.header and _begins(c, layout)), plain
+    )
+    above = [row for row in top if row[0] < layout.first and row[0] != layout.header]
+    if above:
+        remark = f"left out above the data ({' '.join(above[0][1]).strip()!r:.50})."
+        lost = any(
+            layout.values(cells) > layout.words(cells) and is_value(cells[0])
+            for _, cells in above
         )
-        return (layout.values(cells) > 0 or gap) and (
-            len(cells) >= width or is_value(cells[0])
-        )
-
-    layout.first = next((n for n, c in top if n > layout.header and begins(c)), solid)
-    for lost in (False, True):
-        above = [(n, c) for n, c in top if n < layout.first and n != layout.header]
-        if above := [
-            (n, c) for n, c in above if lost == (layout.values(c) > layout.words(c))
-        ]:
-            remark = f"left out above the data ({' '.join(above[0][1]).strip()!r:.50})."
-            notes.add(remark, [n for n, _ in above], warn=lost)
+        notes.add(remark, [n for n, _ in above], warn=lost)
     return layout
+
+
+def _headers(rows: list[Row], layout: Layout, delimiter: str) -> list[Row]:
+    """The rows that could be the header: words above the numbers, and not a lone title."""
+    found = []
+    for line, cells in rows:
+        cells = _rejoin(cells, layout.columns) if delimiter == " " else cells
+        fits = len(cells) == layout.width or (delimiter != " " and len(cells) > 1)
+        title = len(layout.valued) > 1 and not any(cells[1:])
+        timed = len(cells) >= layout.width and is_time(cells[0])  # as in "time,1,2,3"
+        if fits and layout.words(cells) and (timed or not (title or layout.values(cells))):
+            found.append((line, cells))
+    return found
+
+
+def _merit(row: Row) -> tuple[float, int]:
+    """Names count for more than units; of equals, the nearest to the data wins."""
+    line, cells = row
+    return sum(0.5 if UNIT.fullmatch(c) else 1 for c in set(cells) if is_word(c)), line
+
+
+def _name(layout: Layout, header: Row, delimiter: str, notes: Notes) -> None:
+    layout.header, names = header[0], [" ".join(name.split()) for name in header[1]]
+    filled = [j for j, column in enumerate(layout.columns) if any(column)]
+    given = [name for name in names if name]
+    if delimiter == "\t" and len(names) != layout.width and len(given) == len(filled):
+        # Extra tabs only line the names up with the numbers.
+        names = [dict(zip(filled, given)).get(j, "") for j in range(layout.width)]
+    if len(names) <= layout.valued[-1]:
+        notes.add(
+            f"{len(names)} names head rows of {layout.width} cells, and were given from the "
+            "left. If decimal commas split the numbers, save the log with another delimiter.",
+            [layout.header],
+            warn=True,
+        )
+    layout.names = names
+
+
+def _begins(cells: list[str], layout: Layout) -> bool:
+    """Whether this can be the first row of data. A row of dashes is a rule, or units."""
+    if layout.values(cells):
+        return len(cells) >= layout.width or is_value(cells[0])
+    dashed = any(cell and not cell.strip("-–—") for cell in cells)
+    words = layout.words(cells) if layout.header else any(map(is_word, cells))
+    return len(cells) >= layout.width and not (dashed or words)
 
 
 def _rejoin(names: list[str], columns: list[tuple[str, ...]]) -> list[str]:

@@ -30,7 +30,7 @@ def unwrap(cells: list[str]) -> tuple[list[str], str, str] | None:
         return None
     if label or unit:
         cells = [cell.removeprefix(label).removesuffix(unit).strip() for cell in cells]
-    return cells, label.strip(":= "), unit.strip()
+    return cells, label.strip(":= \xa0"), unit.strip()
 
 
 def proven_mark(cells: list[str]) -> str | None:

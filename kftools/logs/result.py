@@ -37,6 +37,8 @@ class Log(Mapping[str, Array]):
     start: dict[str, datetime | timedelta]
     notes: tuple[str, ...]
 
+    __eq__, __hash__ = object.__eq__, object.__hash__  # a Mapping's would fail on arrays
+
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:
             fault = (

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from .cells import DATE, is_value
+from .cells import is_value
 from .result import Notes
 
 Row = tuple[int, list[str]]  # the line of the file, counted from 1, and its cells
@@ -12,6 +12,9 @@ DELIMITERS = ("\t", ";", "|", ",", " ")  # the least likely to be there by chanc
 # A spreadsheet's #N/A, #DIV/0! and #### are cells, and so is #12.
 COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t]|\d)|//|%\s|```)[#\s]*")
 MONITOR = re.compile(r"(\d\d:\d\d:\d\d[.:]\d{3}) -> ?")
+# The spaces in "1:30 PM" and "temp: 21.5" do not part cells.
+GLUE = re.compile(r" (?:(?<=\d )(?=[AaPp][Mm]\b)|(?<=[^\W\d][:=] ) *(?=[-\d]))")
+PAIR = re.compile(r"[-+−]?\d+(\.\d{3})*(,\d+([eE][-+]?\d+)?)?")
 UNSPLIT = re.compile(r"[-+\d.:]+[,;|\s][-+\d.:eE,;|\s]*")
 
 
@@ -28,7 +31,7 @@ def set_aside(lines: list[str]) -> tuple[dict[int, str], dict[int, str]]:
 
 def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
-        lines = (re.sub(r"(?i) (?=[AP]M\b)(?<=\d )", "\xa0", s) for s in lines)
+        lines = (GLUE.sub("\xa0", line) for line in lines)
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(
         (s + "\n" for s in lines), delimiter=delimiter, skipinitialspace=True
@@ -58,22 +61,26 @@ def find_delimiter(lines: list[str], decimal: str | None, notes: Notes) -> str:
 
     def fits(line: str, delimiter: str) -> bool:
         cells = [cell.strip() for cell in next(split([line], delimiter))[1]]
+        # A space between bare commas is no thousands mark: 1,5 200,5.
+        spaced = delimiter == "," and re.fullmatch(r"[-\d, ]*\d \d[-\d, ]*", line)
         unsplit = any(UNSPLIT.fullmatch(cell) and not is_value(cell) for cell in cells)
-        return len(cells) > 1 and any(map(is_value, cells)) and not unsplit
+        return len(cells) > 1 and any(map(is_value, cells)) and not (unsplit or spaced)
 
     scores = {d: sum(fits(line, d) for line in some) for d in DELIMITERS}
     best = next(d for d in DELIMITERS if 2 * scores[d] >= max(scores.values()))
     if not scores[best]:
         return next((d for d in DELIMITERS[:4] if some and d in some[-1]), ",")
-    data = [line for line in some if re.match(rf"\s*([-+−]?\d|{DATE})", line)]
-    if best != "," or decimal == "." or not data:
-        return best
+    return _comma(some, decimal, notes) if best == "," and decimal != "." else best
+
+
+def _comma(some: list[str], decimal: str | None, notes: Notes) -> str:
+    """A comma, unless the lines are one column of decimal commas; then any other will do."""
+    data = [line for line in some if re.match(r"\s*[-+−]?\d", line)]
+    if not data or not all(PAIR.fullmatch(line.strip()) for line in data):
+        return ","
     above = some[: some.index(data[0])]
-    pairs = all(
-        re.fullmatch(r"[-+−]?\d+(\.\d{3})*(,\d+([eE][-+]?\d+)?)?", s.strip()) for s in data
-    )
-    if not pairs or (above and "," in above[-1]):
-        return best
+    if above and "," in above[-1]:
+        return ","
     if decimal is None:
         one = bool(above) or any(re.search(r",0\d|^[^,]*$", line) for line in data)
         notes.add(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.linalg import Array
 from .cells import STAMP, is_missing, sample
-from .dates import as_days
+from .dates import as_days, ordinal
 from .result import Notes
 
 DAY = 86400
@@ -18,6 +18,7 @@ def stamp_kind(cells: list[str]) -> str | None:
     """Whether most cells hold a "date", a "clock", "both", or none of these."""
     some = sample(cells)
     found = [match for cell in some if (match := STAMP.fullmatch(cell))]
+    found = [m for m in found if not m[1] or ordinal(m[1], True) or ordinal(m[1], False)]
     if not found or 2 * len(found) < len(some):
         return None
     dated = 2 * sum(bool(match["date"]) for match in found) >= len(found)

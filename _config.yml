@@ -2,7 +2,7 @@ title: State Estimation
 author: the State Estimation course authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, ".*", "**.ipynb_checkpoints", tests, kftools]
+exclude_patterns: [_build, .venv, ".*", "**.ipynb_checkpoints", tests, kftools, classroom, chapters/assignments]
 
 execute:
   execute_notebooks: force
@@ -12,11 +12,18 @@ execute:
 parse:
   myst_enable_extensions: [dollarmath, colon_fence]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: course.tex
+
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     static_site: book/_ext
     equations: book/_ext
+    print_edition: book/_ext
   config:
     language: en
     nb_execution_raise_on_error: true
@@ -31,3 +38,21 @@ sphinx:
     default_role: code
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      fncychap: ""
+      printindex: ""
+      makeindex: ""
+      # At this size a line of 92 characters fits, and a longer one wraps.
+      fvset: \fvset{fontsize=\footnotesize}
+      sphinxsetup: hmargin=2.2cm, vmargin=2.4cm, verbatimforcewraps=true
+      preamble: |
+        \usepackage{needspace}
+        \setmonofont{DejaVu Sans Mono}[Scale=0.95]
+        \setcounter{secnumdepth}{-2}
+        \emergencystretch=3em
+        \AtBeginDocument{\renewcommand{\contentsname}{Contents}}

@@ -23,10 +23,19 @@ parts:
       - file: chapters/12_diagnostics
       - file: chapters/13_learning_the_noise
       - file: chapters/14_belanger
+  - caption: In practice
+    chapters:
+      - file: chapters/15_your_own_data
+  - caption: For teachers
+    chapters:
+      - file: book/teaching
+      - file: book/grading
   - caption: Reference
     chapters:
+      - file: book/algorithms
       - file: book/notation
       - file: book/api
+      - file: book/logs
       - file: book/performance
       - file: book/sources
       - file: book/bibliography

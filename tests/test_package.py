@@ -16,7 +16,7 @@ from tests.helpers import ROOT, python_blocks
 LAYERS = [
     ["core"],
     ["estimators", "noise"],
-    ["systems", "datasets", "metrics", "studies"],
+    ["systems", "datasets", "logs", "metrics", "studies"],
     ["plot", "teaching", "exercises"],
 ]
 LAYER = {name: level for level, names in enumerate(LAYERS) for name in names}
@@ -47,7 +47,8 @@ def test_import_is_light():
 
 @pytest.mark.parametrize("name", kf.__all__)
 def test_every_public_name_is_on_the_api_page(name):
-    page = (ROOT / "book" / "api.md").read_text(encoding="utf-8").replace("()", "")
+    pages = [ROOT / "book" / name for name in ("api.md", "logs.md")]
+    page = "".join(path.read_text(encoding="utf-8") for path in pages).replace("()", "")
     assert f":: kftools.{name}\n" in page
     assert inspect.getdoc(getattr(kf, name))
 
@@ -65,7 +66,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         wheel.extractall(tmp_path / "site")
     program = """
 import kftools as kf
-print(kf.__file__, [len(getattr(kf.datasets, name)()) for name in kf.datasets.__all__])
+print(kf.__file__, [getattr(kf.datasets, name)() for name in kf.datasets.__all__])
+kf.read_log(kf.datasets.tank_log())
 kf.explore(lambda a: kf.plot.figure(), a=[1, 2])
 """
     env = os.environ | {"PYTHONPATH": "site", "KFTOOLS_BOOK": "1", "PYTHONUTF8": "1"}

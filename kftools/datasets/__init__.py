@@ -1,12 +1,13 @@
-"""Real records that ship with the package. Each CSV file states its origin and terms."""
+"""Records that ship with the package. Each CSV file states its origin and terms."""
 
 from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 
 from ..core.linalg import Array
 
-__all__ = ["car_track", "co2", "nile"]
+__all__ = ["car_track", "co2", "nile", "tank_log"]
 
 
 def _load(name: str) -> dict[str, Array]:
@@ -63,3 +64,16 @@ def co2() -> dict[str, Array]:
     array([316.1, 317.3, 317.6])
     """
     return _load("co2.csv")
+
+
+def tank_log() -> Path:
+    """The path of an untidy log to practise on. Unlike the others, it is simulated.
+
+    It holds two hours of a water tank's level, as a Brazilian spreadsheet would save them.
+
+    Examples
+    --------
+    >>> list(kf.read_log(kf.datasets.tank_log()))
+    ['Data e hora', 'Nível (cm)']
+    """
+    return Path(__file__).with_name("tank.csv")

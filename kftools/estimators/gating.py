@@ -1,5 +1,7 @@
 """Rejecting outliers by their innovations (chapter 12)."""
 
+import warnings
+
 import numpy as np
 
 from ..core.gaussian import Gaussian
@@ -21,8 +23,8 @@ def reject_outliers(
     """A copy of y, with NaN for each reading that is too far from the filter's prediction.
 
     The filter, which is the EKF for a nonlinear model, skips those readings as it goes. Pass the
-    copy to any estimator. Look at what was removed: a long stretch means that the filter lost
-    the state and shut out good readings.
+    copy to any estimator. Five rejections in a row raise a warning, since the filter has then
+    probably lost the state and shut out good readings.
 
     Parameters
     ----------
@@ -38,13 +40,22 @@ def reject_outliers(
     """
     (system, record), gate = check_system(model, prior, y, u), as_positive("gate", gate)
     x, P, kept = prior.mean, prior.cov, record.y.copy()
+    streak, longest = np.zeros(()), (0, 0)
     for k in range(1, record.steps + 1):
         x, P = time_update(system, x, P, record.input(k), k)
         step = measurement_update(system, x, P, *record.reading(k), k)
         wild = abs(step.innovation) > gate * np.sqrt(diagonal(step.weighing.innovation_cov))
+        streak = np.where(np.isnan(step.innovation), streak, (streak + 1) * wild)
         if wild.any():
+            longest = max(longest, (int(streak.max()), -k))
             reading = kept[..., k - 1, :]
             reading[wild] = np.nan
             step = measurement_update(system, x, P, reading, ~np.isnan(reading), k)
         x, P = step.mean, step.weighing.cov
+    if longest[0] >= 5:
+        warnings.warn(
+            f"{longest[0]} readings in a row were rejected, up to step {-longest[1]}. The filter "
+            "may have lost the state: widen the gate, raise Q, or check the first reading.",
+            stacklevel=3,
+        )
     return kept.reshape(np.shape(y))

@@ -12,6 +12,7 @@ from . import (
     learning,
     models,
     observers,
+    own_data,
     particles,
     sinusoid,
     smoothing,
@@ -39,6 +40,7 @@ CHECKS: dict[str, Check] = {
         diagnostics,
         learning,
         belanger,
+        own_data,
     )
     for name, check in chapter.CHECKS.items()
 }

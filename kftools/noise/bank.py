@@ -14,7 +14,7 @@ from ..core.memory import check_memory
 from ..core.problem import Model, Record
 from ..core.results import Estimate, GaussianEstimate
 from .likelihood import sensitivities
-from .products import whiten
+from .products import whiten, wild_reading
 from .results import Finding, NoiseEstimate, each_run
 from .unknowns import Basis, Unknowns, pose
 
@@ -33,7 +33,8 @@ def filter_bank(
     """Run one filter for each candidate α, and weigh them by Bayes' rule.
 
     The candidates start equally probable. The estimates of α and of the state are means over
-    them, so on a long record they are no finer than the grid, and ``std`` falls to zero.
+    them, so on a long record they are no finer than the grid, and ``std`` is never less than half
+    its spacing.
 
     Parameters
     ----------
@@ -75,15 +76,24 @@ def filter_bank(
         std = np.sqrt([p @ (candidates - a) ** 2 for p, a in zip(probabilities, history)])
 
         best = candidates[probabilities[-1].argmax()]
-        faults = tuple(
-            f"Grid too narrow: the most probable {name} is {value:.3g}, at its edge. Widen it."
-            for name, value, axis in zip(unknowns.names, best, axes)
-            if len(axis) > 2 and value in (axis.min(), axis.max()) and value != 0
+        result, nudge = (
+            unknowns.filter(best, record),
+            np.where(best != 0, abs(best), unknowns.scale),
         )
-        nudge = np.where(best != 0, abs(best), unknowns.scale)
-        _, information = sensitivities(
-            unknowns, record, best, unknowns.filter(best, record), nudge
-        )
+        slope, information = sensitivities(unknowns, record, best, result, nudge)
+        faults, cells = wild_reading(result), np.zeros(len(axes))
+        for i, (name, value, axis) in enumerate(zip(unknowns.names, best, axes)):
+            if (axis != value).any():
+                cells[i] = abs(axis - value)[axis != value].min()
+                beyond = value == (axis.max() if slope[i] > 0 else axis.min())
+                if (
+                    beyond
+                    and abs(slope[i]) > information[i, i] * cells[i] / 2
+                    and value != 0
+                ):
+                    faults += (
+                        f"Grid too narrow: {name} lies beyond {value:.3g}. Widen it.",
+                    )
         extras = {
             "history": history,
             "history_std": std,
@@ -91,16 +101,18 @@ def filter_bank(
             "candidates": candidates,
             "probabilities": probabilities,
         }
-        return Finding(history[-1], std[-1], information, faults, extras)
+        return Finding(
+            history[-1], np.maximum(std[-1], cells / 2), information, faults, extras
+        )
 
     return each_run(fit, unknowns, record)
 
 
 def _axes(unknowns: Unknowns, grid: Sequence[ArrayLike] | None) -> list[Array]:
     if grid is None:
-        if not unknowns.positive.all():
+        if not unknowns.always_valid:
             raise ValueError(
-                "grid must be given when a term of the basis is not a covariance."
+                "grid must be given when this basis can make an invalid Q or R."
             )
         axes = [guess * np.geomspace(1 / 30, 30, 13) for guess in unknowns.guess]
     elif isinstance(grid, Sequence | np.ndarray) and len(grid) == len(unknowns.names):

@@ -1,17 +1,22 @@
 """Bélanger's method in closed loop, retuning the filter as it runs (chapter 14)."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_count, as_positive
-from ..core.linalg import ArrayLike, apply, diagonal, sandwich, symmetric
+from ..core.linalg import Array, ArrayLike, apply, sandwich, symmetric
 from ..core.linear import LinearModel, at, transition
-from ..core.results import Estimate, History, check_finite
+from ..core.problem import Record
+from ..core.results import GaussianEstimate, History, check_finite
 from ..estimators.measurement import correct, weigh
-from .products import first_shares, noises
+from ..estimators.steps import Step, gather
+from .products import first_shares, noises, reach
 from .results import Finding, NoiseEstimate, conclude
 from .solving import invert, spread
-from .unknowns import Basis, combine, pose
+from .unknowns import Basis, Unknowns, combine, pose
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -27,7 +32,7 @@ def adaptive_filter(
 ) -> NoiseEstimate:
     """A Kalman filter that takes its Q and R, step by step, from Bélanger's secondary filter.
 
-    The state's estimate is in ``states``, and the tuning after each step in ``history``. No
+    The filter's own result is in ``states``, and the tuning after each step in ``history``. No
     variance is allowed to fall below half its own standard error, so none is ever negative.
 
     Parameters
@@ -47,58 +52,98 @@ def adaptive_filter(
     """
     unknowns, record = pose(model, prior, y, u, basis, LinearModel)
     lags, drift = as_count("lags", lags, least=0), as_positive("drift", drift)
-    if not unknowns.positive.all():
+    if not unknowns.always_valid:
         raise ValueError(
-            f"basis[{unknowns.positive.argmin()}] must be a covariance, in closed loop."
+            "In closed loop, every term of basis must be a covariance, and so must the part of Q "
+            "and R that it leaves alone."
         )
-    _, all_W, all_R = noises(unknowns)
-    runs, p, n = record.runs or (1,), len(unknowns.guess), model.states
-    x, P, S = prior.mean, prior.cov, first_shares(unknowns)
-    alpha = used = np.broadcast_to(unknowns.guess, (*runs, p))
-    theta, total = np.diag(unknowns.guess**2), np.zeros((*runs, p, p))
-    # For each of the last few whitened innovations: itself, and its link with the error.
-    older = np.zeros((*runs, 0, model.sensors))
-    links = np.zeros((*runs, 0, p + 1, n, model.sensors))
-    history = History(runs, record.steps, ranks=(1, 2, 1, 1))
+    batch = record if record.runs else Record(record.y[None], record.u, record.seen)
+    tuner = Tuner(unknowns, batch.runs[0], reach(record, lags), drift)
+    history = History(batch.runs, record.steps, ranks=(1, 1))
 
-    for k in range(1, record.steps + 1):
-        A, C, (reading, seen) = at(model.A, k), at(model.C, k), record.reading(k)
-        W, R = all_W[(k - 1) % len(all_W)], all_R[(k - 1) % len(all_R)]
-        x, P = (
-            transition(model, x, record.input(k), k),
-            symmetric(sandwich(A, P) + combine(used, W)),
-        )
-        check_finite("The filter", k, x, P)
-        innovation = reading - x @ C.T
-        K, P, _, Z = weigh(P, C, combine(used, R), seen, k)
-        x, Z = correct(x, K, innovation), Z * seen[..., None, :]
-        z, K, Z = apply(Z, np.nan_to_num(innovation)), K[:, None], Z[:, None]
+    def steps() -> Iterator[Step]:
+        x, P = np.broadcast_to(prior.mean, (*batch.runs, model.states)), prior.cov
+        for k in range(1, record.steps + 1):
+            A, C, (reading, seen) = at(model.A, k), at(model.C, k), batch.reading(k)
+            W, R = (combine(tuner.used, terms) for terms in tuner.terms(k))
+            x, P = transition(model, x, batch.input(k), k), symmetric(sandwich(A, P) + W)
+            check_finite("The filter", k, x, P)
+            innovation, weighing = reading - x @ C.T, weigh(P, C, R, seen, k)
+            step = Step(x, P, innovation, weighing, correct(x, weighing.gain, innovation))
+            tuner.learn(step, k)
+            history.store(k, tuner.used, spread(tuner.theta))
+            x, P = step.mean, weighing.cov
+            yield step
 
-        S, links, L = sandwich(A, S) + W, A @ links, np.eye(n) - K @ C
-        F = [sandwich(Z, sandwich(C, S) + R)[:, None] / 2**0.5, (Z @ C)[:, None] @ links]
-        patterns = np.moveaxis(np.concatenate(F, axis=1), 2, -1).reshape(*runs, -1, p + 1)
-        partners = np.concatenate([z[:, None] / 2**0.5, older], axis=1)
-        products = (z[:, None, :, None] * partners[:, :, None]).reshape(*runs, -1)
-        newest = (L @ S @ C.T - K @ R) @ Z.mT
-        links = np.concatenate([newest[:, None], L[:, None] @ links], axis=1)[:, :lags]
-        older = np.concatenate([z[:, None], older], axis=1)[:, :lags]
-        S = sandwich(L, S) + sandwich(K, R)
-
-        known, H = patterns[..., 0], patterns[..., 1:]
-        theta = theta + (drift * used[..., None]) ** 2 * np.eye(p)
-        theta = invert(invert(theta, 1e-14) + H.mT @ H, 1e-14)
-        alpha = alpha + apply(theta, apply(H.mT, products - known - apply(H, alpha)))
-        used = np.maximum(alpha, np.minimum(np.sqrt(diagonal(theta)) / 2, used))
-        total += (H * used[:, None]).mT @ (H * used[:, None])
-        history.store(k, np.broadcast_to(x, (*runs, n)), P, used, spread(theta))
-
+    states = gather(steps(), batch)
+    if not record.runs:
+        states = GaussianEstimate(*(field[0] for field in vars(states).values()))
     findings = [
         Finding(
-            tunings[-1],
+            used[-1],
             std[-1],
-            information / np.outer(tunings[-1], tunings[-1]),
-            extras={"history": tunings, "history_std": std, "states": Estimate(mean, cov)},
+            information / np.outer(used[-1], used[-1]),
+            extras={"history": used, "history_std": std},
         )
-        for mean, cov, tunings, std, information in zip(*history.arrays(), total)
+        for used, std, information in zip(*history.arrays(), tuner.information)
     ]
-    return conclude(findings, unknowns, bool(record.runs))
+    return replace(conclude(findings, unknowns, bool(record.runs)), states=states)
+
+
+class Tuner:
+    """The secondary filter, one step at a time. Arrays have a leading axis of runs."""
+
+    def __init__(self, unknowns: Unknowns, runs: int, lags: int, drift: float) -> None:
+        self.model, self.W, self.R = noises(unknowns)
+        self.lags, self.drift, self.shares = lags, drift, first_shares(unknowns)
+        p, n, m = len(unknowns.guess), self.model.states, self.model.sensors
+        self.alpha = self.used = np.tile(unknowns.guess, (runs, 1))
+        self.theta, self.information = np.diag(unknowns.guess**2), np.zeros((runs, p, p))
+        self.youth = np.ones((runs, 1))
+        # The last few whitened innovations, and their links with the present error.
+        self.older, self.links = np.zeros((runs, 0, m)), np.zeros((runs, 0, p + 1, n, m))
+
+    def terms(self, k: int) -> tuple[Array, Array]:
+        return self.W[(k - 1) % len(self.W)], self.R[(k - 1) % len(self.R)]
+
+    def learn(self, step: Step, k: int) -> None:
+        products, patterns = self._equations(step, k)
+        runs, p = self.used.shape
+        H = np.moveaxis(patterns, 2, -1).reshape(runs, -1, p + 1)
+        known, H = H[..., 0], H[..., 1:]
+
+        # A guess that is far too small could never grow by fractions of itself. So at first,
+        # each unknown may also move by as much as would explain all the noise.
+        effect = np.trace(patterns[:, 0, 1:], axis1=-2, axis2=-1)
+        level = (effect * self.used).sum(axis=1, keepdims=True) / np.where(
+            effect > 0, effect, np.inf
+        )
+        move = (self.drift * self.used) ** 2 + (self.youth * level) ** 2
+        self.youth = self.youth * np.where(effect.any(axis=1, keepdims=True), 0.9, 1)
+
+        theta = self.theta + move[..., None] * np.eye(p)
+        self.theta = invert(invert(theta, 1e-14) + H.mT @ H, 1e-14)
+        misfit = products - known - apply(H, self.alpha)
+        self.alpha = self.alpha + apply(self.theta, apply(H.mT, misfit))
+        self.used = np.maximum(self.alpha, np.minimum(spread(self.theta) / 2, self.used))
+        relative = H * self.used[:, None]
+        self.information += relative.mT @ relative
+
+    def _equations(self, step: Step, k: int) -> tuple[Array, Array]:
+        """One step of `products.equations`, which needs all the gains beforehand."""
+        A, C, (W, R) = at(self.model.A, k), at(self.model.C, k), self.terms(k)
+        Z = step.weighing.whitener * ~np.isnan(step.innovation)[:, None]
+        z = apply(Z, np.nan_to_num(step.innovation))
+        K, Z = step.weighing.gain[:, None], Z[:, None]
+        S, links, L = sandwich(A, self.shares) + W, A @ self.links, np.eye(len(A)) - K @ C
+        F = [sandwich(Z, sandwich(C, S) + R)[:, None] / 2**0.5, (Z @ C)[:, None] @ links]
+        partners = np.concatenate([z[:, None] / 2**0.5, self.older], axis=1)
+
+        newest = (L @ S @ C.T - K @ R) @ Z.mT
+        self.links = np.concatenate([newest[:, None], L[:, None] @ links], axis=1)[
+            :, : self.lags
+        ]
+        self.older = np.concatenate([z[:, None], self.older], axis=1)[:, : self.lags]
+        self.shares = sandwich(L, S) + sandwich(K, R)
+        products = z[:, None, :, None] * partners[:, :, None]
+        return products.reshape(len(z), -1), np.concatenate(F, axis=1)

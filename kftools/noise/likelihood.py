@@ -8,7 +8,7 @@ from ..core.gaussian import Gaussian
 from ..core.linalg import Array, ArrayLike, apply, diagonal, sandwich
 from ..core.problem import Model, Record
 from ..core.results import DivergenceError, GaussianEstimate
-from .products import whiten
+from .products import whiten, wild_reading
 from .results import Finding, NoiseEstimate, each_run
 from .solving import bounded, invert, spread
 from .unknowns import Basis, Unknowns, pose
@@ -47,6 +47,9 @@ def maximum_likelihood(
     def fit(record: Record) -> Finding:
         alpha, nudge = unknowns.guess, unknowns.scale
         result = unknowns.filter(alpha, record)
+        rounding = np.maximum(
+            (1e-13 * np.fmax.reduce(abs(record.y), initial=0)) ** 2, 1e-100
+        )
         for _ in range(MOST_STEPS):
             slope, information = sensitivities(unknowns, record, alpha, result, nudge)
             cov, curvature = invert(information, ridge=1e-8), np.sqrt(diagonal(information))
@@ -56,8 +59,11 @@ def maximum_likelihood(
             if slope @ step > ENOUGH:
                 better = _climb(unknowns, record, alpha, step, result)
             if better is None:
-                return Finding(alpha, spread(cov), information)
+                return Finding(alpha, spread(cov), information, wild_reading(result))
             alpha, result = better
+            if (diagonal(result.innovation_cov) < rounding).any():
+                fault = "No noise: the model predicts a sensor exactly. Is it stuck?"
+                return Finding(alpha, spread(cov), information, (fault,))
             nudge = abs(alpha) + 1 / np.where(curvature > 0, curvature, 1 / unknowns.scale)
         fault = f"No convergence: the likelihood was still rising after {MOST_STEPS} steps."
         return Finding(alpha, spread(cov), information, (fault,))

@@ -5,6 +5,7 @@ import numpy as np
 from ..core.linalg import Array, apply, correlation, diagonal, sandwich
 from ..core.linear import LinearModel, at
 from ..core.memory import check_memory
+from ..core.problem import Record
 from ..core.results import GaussianEstimate
 from .unknowns import Unknowns
 
@@ -99,3 +100,22 @@ def mistuning(result: GaussianEstimate) -> float:
     """By what factor the weights overstate the information, if S is wrong in scale."""
     z = whiten(result)[1][~np.isnan(result.innovation)]
     return float(np.mean(z**2) ** 2) or 1.0
+
+
+def reach(record: Record, lags: int) -> int:
+    """The steps that hold this many readings of the slowest sensor."""
+    seen = record.seen.reshape(-1, *record.seen.shape[-2:])[0]
+    gaps = [np.diff(np.flatnonzero(own)) for own in seen.T if own.sum() >= 10]
+    return min(lags * int(max(map(np.median, gaps), default=1)), record.steps)
+
+
+def wild_reading(result: GaussianEstimate) -> tuple[str, ...]:
+    """A warning if one innovation stands far out from the others."""
+    z = abs(whiten(result)[1])
+    usual = np.sqrt(np.mean(z[~np.isnan(result.innovation)] ** 2))
+    if z.max() < 7 * max(usual, 1):
+        return ()
+    return (
+        f"Wild reading: the one at step {z.max(axis=1).argmax() + 1} is so unexpected that it "
+        "distorts the fit. Remove outliers; or, if it is the first, widen the prior.",
+    )

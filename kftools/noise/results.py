@@ -39,7 +39,8 @@ class NoiseEstimate:
         From the recursive methods, α after each step. Bélanger's is raw, and may be negative.
     history_std : (T, p), or None
     states : Estimate, or None
-        From `filter_bank` and `adaptive_filter`, which estimate the state as they go.
+        From `filter_bank` and `adaptive_filter`, which estimate the state as they go. The
+        second gives a `GaussianEstimate`, which `diagnose` accepts.
     candidates : (N, p), or None
         From `filter_bank`, the α of each filter.
     probabilities : (T, N), or None
@@ -153,7 +154,7 @@ def _vetted(finding: Finding, unknowns: Unknowns) -> tuple[dict[str, Any], list[
         )
         alpha = bounded(information, alpha, np.where(unknowns.positive, 0, -np.inf))
     matrices = dict(zip("QR", unknowns.matrices(alpha)))
-    for name, M in matrices.items() if not unknowns.positive.all() else ():
+    for name, M in matrices.items() if not unknowns.always_valid else ():
         matrices[name] = _valid(M)
         std_M = spread(M)
         if (abs(matrices[name] - M) > 1e-5 * std_M[..., None] * std_M[..., None, :]).any():

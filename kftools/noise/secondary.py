@@ -4,15 +4,15 @@ import numpy as np
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_count
-from ..core.linalg import Array, ArrayLike, apply, sandwich
+from ..core.linalg import Array, ArrayLike, apply, diagonal, sandwich
 from ..core.linear import LinearModel
 from ..core.problem import Record
-from .products import equations, mistuning
+from .products import equations, mistuning, reach, wild_reading
 from .results import Finding, NoiseEstimate, each_run
-from .solving import bounded, invert, long_run_cov, spread
+from .solving import bounded, invert, running_scatter, spread
 from .unknowns import Basis, pose
 
-VAGUE = 1e3  # the secondary filter's prior standard deviation, in first guesses
+VAGUE = 1e3  # the secondary filter's prior standard deviation, in units that one step would feel
 
 
 def belanger(
@@ -36,7 +36,7 @@ def belanger(
     model, prior, y, u
         As for `kalman_filter`. The model must be linear.
     lags : int
-        The largest lag. More help when the filter's memory is long.
+        The largest lag, in readings of the slowest sensor. A slow filter needs more.
     basis : list of (Qᵢ, Rᵢ), optional
     passes : int
         Each further pass takes the last estimate as its first guess, which lowers the spread.
@@ -53,17 +53,25 @@ def belanger(
 
     def one_pass(record: Record, guess: Array) -> Finding:
         result = unknowns.filter(guess, record)
-        products, F = equations(unknowns, result, lags)
+        products, F = equations(unknowns, result, reach(record, lags))
         # A Kalman filter for a constant is recursive least squares, which is a running sum.
         information = np.cumsum(F.mT @ F, axis=0)
-        scale = np.where(unknowns.positive, guess, unknowns.scale)
+        felt = np.sqrt(diagonal(information[-1]) / len(F))
+        scale = np.maximum(unknowns.scale, 1 / np.where(felt > 0, felt, np.inf))
         theta = invert(information + np.diag((VAGUE * scale) ** -2.0), ridge=1e-14)
         history = guess + apply(theta, np.cumsum(apply(F.mT, products - F @ guess), axis=0))
-        scatter = long_run_cov(apply(F.mT, products - F @ history[-1]))
-        std = spread(sandwich(theta, scatter) * np.arange(1, len(F) + 1)[:, None, None])
+        scatter = running_scatter(apply(F.mT, products - F @ history[-1]))
+        std = spread(sandwich(theta, scatter))
+        faults = wild_reading(result)
+        clear = unknowns.positive & (history[-1] > 2 * std[-1])
+        if clear.any() and np.ptp(np.log(history[-1][clear] / guess[clear])) > np.log(100):
+            faults += (
+                "Poor guess: the first guess had the noises' proportions wrong by over a hundred "
+                "times, so the estimate is noisier than it need be. Add more passes.",
+            )
         extras = {"history": history, "history_std": std}
         return Finding(
-            history[-1], std[-1], information[-1] / mistuning(result), extras=extras
+            history[-1], std[-1], information[-1] / mistuning(result), faults, extras
         )
 
     def fit(record: Record) -> Finding:

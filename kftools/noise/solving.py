@@ -35,13 +35,18 @@ def confounded(information: Array, below: float) -> Mask:
     return (vectors[:, values < below] ** 2).sum(axis=1) > 1e-3
 
 
-def long_run_cov(terms: Array) -> Array:
-    """The covariance, per step, of a sum of zero-mean terms (T, p) that correlate over time.
+def running_scatter(terms: Array) -> Array:
+    """The covariance (T, p, p) of each running sum of zero-mean terms that correlate over time.
 
-    It is Newey and West's estimate: the scatter of sums over a sliding window of √T steps.
+    It is Newey and West's estimate, which adds products up to √T steps apart, with fading weight.
     """
-    window = max(1, int(len(terms) ** 0.5))
-    padding = np.zeros((window, terms.shape[1]))
-    totals = np.cumsum(np.vstack([padding, terms, padding]), axis=0)
-    sums = totals[window:] - totals[:-window]
-    return sums.T @ sums / window / len(terms)
+    T = len(terms)
+    fading = np.r_[0.5, np.linspace(1, 0, int(T**0.5) + 1)[1:]]
+    recent = np.transpose([np.convolve(column, fading)[:T] for column in terms.T])
+    half = np.cumsum(terms[:, :, None] * recent[:, None], axis=0)
+    return half + half.mT
+
+
+def long_run_cov(terms: Array) -> Array:
+    """That covariance for the whole sum, per term."""
+    return running_scatter(terms)[-1] / len(terms)

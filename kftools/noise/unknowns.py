@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -33,6 +34,13 @@ class Unknowns:
     positive: Mask
     """The unknowns that scale a covariance, and so may not be negative."""
 
+    @cached_property
+    def always_valid(self) -> bool:
+        """Whether Q and R are covariances for every α that is not negative."""
+        return bool(self.positive.all()) and all(
+            map(_is_covariance, (self.Q[0], self.R[0]))
+        )
+
     def matrices(self, alpha: Array) -> tuple[Array, Array]:
         return combine(alpha, self.Q), combine(alpha, self.R)
 
@@ -44,7 +52,7 @@ class Unknowns:
         """As far from a valid `start` to `goal` as Q and R stay covariances."""
         for share in 0.5 ** np.arange(30):
             alpha = start + share * (goal - start)
-            if self.positive.all() or all(map(_is_covariance, self.matrices(alpha))):
+            if self.always_valid or all(map(_is_covariance, self.matrices(alpha))):
                 return alpha
         return start
 

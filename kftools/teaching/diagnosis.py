@@ -1,19 +1,19 @@
 """A filter's innovations as a figure and a verdict (chapter 12)."""
 
+from dataclasses import replace
 from html import escape
 from textwrap import fill
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
+from IPython.display import display
 from matplotlib.axes import Axes
 
 from .. import plot
 from ..core.inputs import as_count, as_fraction, count
-from ..core.linalg import Array, diagonal
+from ..core.linalg import Array, Mask, diagonal
 from ..core.results import GaussianEstimate
 from ..studies.consistency import FEWEST, Test, autocorrelation, sensor_tests, size_test
-from .images import Picture
 
 MOST_DRAWN = 6  # sensors
 
@@ -48,7 +48,8 @@ def diagnose(
     level : float
         The chance that a correct filter fails any test. It is shared among the tests.
     skip : int
-        Steps to leave out at the start.
+        Steps to leave out at the start. First readings whose forecast was only a vague prior are
+        left out anyway.
 
     Examples
     --------
@@ -83,6 +84,7 @@ class Diagnosis:
         self, result: GaussianEstimate, lags: int, level: float, skip: int
     ) -> None:
         z = result.innovation / np.sqrt(diagonal(result.innovation_cov))
+        z = np.where(_vague_start(result) & (abs(z) < 3), np.nan, z)
         self._z = z.reshape(-1, *z.shape[-2:])[:, skip:]
         self._lags, self._skip = lags, skip
         readings = (~np.isnan(self._z)).sum(axis=(0, 1))
@@ -94,7 +96,8 @@ class Diagnosis:
             )
         tests = [t for j in self._tested for t in sensor_tests(self._series(j), j, lags)]
         if len(readings) > 1:
-            tests.append(size_test(np.nansum(result.nis[..., skip:]), readings.sum(), None))
+            kept = replace(result, innovation=result.innovation + 0 * z)
+            tests.append(size_test(np.nansum(kept.nis[..., skip:]), readings.sum(), None))
         failed = [test for test in tests if test.p_value < level / len(tests)]
 
         self.p_values = {(test.fault, test.sensor): float(test.p_value) for test in tests}
@@ -163,10 +166,11 @@ class Diagnosis:
             for j in self._tested
         }
         drawn = sorted(sorted(worst, key=worst.__getitem__)[:MOST_DRAWN])
+        span = self._skip, self._skip + self._z.shape[1] + 1
         settings: list[dict[str, Any]] = []
         for j in drawn:
             name = f"sensor {j}: " if self._z.shape[2] > 1 else ""
-            settings.append({"xlabel": "step", "ylabel": f"{name}ν / √S"})
+            settings.append({"xlabel": "step", "ylabel": f"{name}ν / √S", "xlim": span})
             settings.append({"xlabel": "lag", "ylabel": "autocorrelation", "ylim": (-1, 1)})
         axes = plot.panels(*settings, rows=len(drawn), widths=[2, 1])
         steps = self._skip + np.arange(1, self._z.shape[1] + 1)
@@ -185,15 +189,20 @@ class Diagnosis:
     def __repr__(self) -> str:
         return "\n".join(fill(line, 88) for line in self.verdict.splitlines())
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        with plt.ioff():
-            figure = self.plot()[0].figure
-        picture = Picture.of(figure)
-        plt.close(figure)
+    def _ipython_display_(self) -> None:
+        self.plot()
+        plot.show(
+            "The standardised innovations and their autocorrelation, with 95% bounds."
+        )
         color = "#009E73" if self.consistent else "#D55E00"
         words = escape(self.verdict).replace("\n", "<br>")
-        html = picture.tag(picture.webp_url(), "The innovations and their autocorrelation.")
-        html += (
-            f'<div style="border-left:4px solid {color};padding:0.3em 0.8em">{words}</div>'
-        )
-        return {"text/html": html, "image/png": picture.png(), "text/plain": self.verdict}
+        style = f"border-left:4px solid {color};padding:0.3em 0.8em"
+        html = f'<div class="kf-verdict" style="{style}">{words}</div>'
+        display({"text/html": html, "text/plain": repr(self)}, raw=True)
+
+
+def _vague_start(result: GaussianEstimate) -> Mask:
+    """Each sensor's readings up to the first whose forecast is not far wider than usual."""
+    S = diagonal(result.innovation_cov)
+    wide = S / np.median(S, axis=-2, keepdims=True) > 100
+    return np.logical_and.accumulate(wide | np.isnan(result.innovation), axis=-2)

@@ -153,4 +153,8 @@ WRONG = {
     "level-fingerprints": [
         (lambda K: np.outer([1, 1 - K], [1, K**2]) / (2 * K - K**2), "directly"),
     ],
+    "choose-a-method": [
+        (["extended", "smoother", "horizon", "adaptive", "particle"], "peaks")
+    ],
+    "density-in-seconds": [(lambda q, n, step: q / step, "first order")],
 }

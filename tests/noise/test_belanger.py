@@ -57,6 +57,7 @@ def test_both_diagonals_of_a_two_sensor_system(method):
     assert (found.std < 0.15 * found.parameters).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*Poor guess")
 def test_a_second_pass_recovers_from_a_poor_guess():
     walk, prior = kf.LinearModel(A=1, C=1, Q=1, R=4), kf.Gaussian(0, 1)
     y = kf.simulate(walk, prior, 2000, runs=50, rng=3).y
@@ -90,3 +91,32 @@ def test_matching_depends_on_its_start_but_fits_the_variance():
             1, abs=1e-3
         )
     assert ends[1].Q > 5 * ends[0].Q
+
+
+WALK, START = kf.LinearModel(A=1, C=1, Q=1, R=4), kf.Gaussian(0, 1)
+
+
+@pytest.mark.parametrize(
+    "guess", [{"R": 0.01}, {"Q": 0.001}, {"Q": 1e-3, "R": 1e-3}, {"R": 1e4}]
+)
+def test_the_closed_loop_escapes_a_bad_guess(guess):
+    y = kf.simulate(WALK, START, 600, runs=30, rng=6).y
+    found = kf.noise.adaptive_filter(WALK.replace(**guess), START, y)
+    np.testing.assert_allclose(np.median(found.parameters, axis=0), [1, 4], rtol=0.3)
+    assert abs(found.states.nis[:, 300:].mean() - 1) < 0.1
+
+
+def test_lags_count_the_readings_of_a_slow_sensor():
+    y = kf.simulate(WALK.replace(Q=0.1), START, 3000, runs=40, rng=7).y
+    y[:, np.arange(3000) % 10 > 0] = np.nan
+    found = kf.noise.belanger(WALK.replace(Q=0.1), START, y)
+    assert np.mean(abs(found.parameters - [0.1, 4]) < 2 * found.std) > 0.85
+    assert found.parameters[:, 1].std() < 0.6
+
+
+def test_a_hopeless_guess_is_announced_and_does_not_pin_the_estimate():
+    y = kf.simulate(WALK, START, 4000, rng=8).y
+    with pytest.warns(kf.noise.NoiseWarning, match="Poor guess"):
+        found = kf.noise.belanger(WALK.replace(R=1e-6), START, y)
+    assert (abs(found.parameters - [1, 4]) < 3 * found.std).all() and found.std.max() < 0.5
+    assert not kf.noise.belanger(WALK.replace(R=1e-6), START, y, passes=2).warnings

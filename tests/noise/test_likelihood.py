@@ -59,6 +59,9 @@ def test_the_bank_is_bayes_rule_over_its_filters():
 def test_the_bank_says_when_its_grid_is_wrong():
     with pytest.warns(kf.noise.NoiseWarning, match="Grid too narrow"):
         kf.noise.filter_bank(RIVER, VAGUE, FLOW)
+    with pytest.warns(kf.noise.NoiseWarning, match="beyond 20"):
+        coarse = kf.noise.filter_bank(RIVER, VAGUE, FLOW, grid=[[10, 20], [15_000]])
+    assert coarse.std[0] == 5
     for grid, words in [
         ([[1, 2]], "one list of values for each"),
         ([[-1], [1]], "negative"),

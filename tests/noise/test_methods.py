@@ -150,3 +150,30 @@ def test_uneven_steps_keep_their_pattern(name):
     assert found.names == ("factor on Q[0, 1]", "R[0, 0]")
     assert (abs(found.parameters - [0.3, 4]) < 3 * found.std).all()
     close(found.Q, true.Q * found.parameters[0] / 0.3)
+
+
+@pytest.mark.parametrize("name", ["maximum_likelihood", "belanger", "filter_bank"])
+def test_a_misplaced_prior_is_announced(name):
+    y = kf.simulate(WALK, PRIOR, 1000, rng=9).y + 100
+    with pytest.warns(NoiseWarning) as caught:
+        estimate(name, WALK, PRIOR, y)
+    assert any("the one at step 1 " in str(warning.message) for warning in caught)
+
+
+@EVERY
+@pytest.mark.parametrize("value", [0, 5])
+def test_a_stuck_sensor_gives_small_variances_and_no_crash(name, value):
+    warnings.simplefilter("ignore", NoiseWarning)
+    found = estimate(name, WALK, kf.Gaussian(value, 100), np.full(200, value))
+    assert 0 <= found.Q < 0.1 and 0 <= found.R < 0.1
+
+
+@pytest.mark.parametrize("name", ["mehra", "belanger", "maximum_likelihood"])
+def test_a_kept_correlation_never_makes_an_invalid_Q(name):
+    warnings.simplefilter("ignore", NoiseWarning)
+    true = kf.LinearModel(A=0.9 * np.eye(2), C=np.eye(2), Q=0.2, R=1)
+    prior, guess = kf.Gaussian([0, 0], 1), true.replace(Q=[[1, 0.9], [0.9, 1]])
+    found = estimate(
+        name, guess, prior, kf.simulate(true, prior, 999, rng=1).y, basis=[(1, 0)]
+    )
+    assert np.linalg.eigvalsh(found.Q).min() > -1e-12

@@ -70,14 +70,15 @@ def test_whiteness_is_ljung_and_box():
 
 
 @pytest.mark.parametrize("name", FILTERS)
-def test_any_gaussian_filter_gets_a_figure_and_words(name):
+def test_any_gaussian_filter_gets_a_figure_and_words(name, capsys):
     problem = random_problem(1, steps=30, gaps=0.1, runs=2)
     found = kf.diagnose(FILTERS[name](*problem))
     assert found.p_values == pytest.approx(
         kf.diagnose(kf.kalman_filter(*problem)).p_values, abs=1e-3
     )
-    bundle = found._repr_mimebundle_()
-    assert "<img" in bundle["text/html"] and bundle["text/plain"] == found.verdict
+    assert len(found.plot()) == 2 * problem[0].sensors
+    found._ipython_display_()
+    assert found.verdict[:30] in capsys.readouterr().out
 
 
 def test_what_cannot_be_diagnosed_is_refused():
@@ -97,3 +98,16 @@ def test_nees_averages_to_the_number_of_states():
     nees = kf.metrics.nees(kf.kalman_filter(model, prior, run.y, 0), run.x)
     mean, margin = kf.metrics.mean_interval(nees[:, -1])
     assert abs(mean - 2) < 1.5 * margin
+
+
+def test_a_locked_out_gate_warns():
+    with pytest.warns(
+        UserWarning, match="100 readings in a row were rejected, up to step 1000"
+    ):
+        kf.reject_outliers(WALK, PRIOR, Y + 500 * (np.arange(1000) >= 900)[:, None])
+
+
+def test_a_vague_prior_is_no_fault():
+    y = kf.simulate(WALK, PRIOR, 10, runs=3000, rng=4).y
+    found = kf.diagnose(kf.kalman_filter(WALK, kf.Gaussian(0, 1e8), y))
+    assert found.consistent and "27000 readings" in found.verdict

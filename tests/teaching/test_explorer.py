@@ -41,7 +41,13 @@ def test_an_error_in_the_first_frame_reaches_the_cell():
 def test_the_book_draws_every_combination(book, shown):
     kf.explore(lambda a, b: draw(a + b), a=[1, 2], b=kf.Slider("<b>", [0, 1, 2], start=1))
     assert shown[0]["text/html"].count("data:image/webp") == 6
-    assert "<b>" not in shown[0]["text/html"] and shown[0]["image/png"]
+    assert "<b>" not in shown[0]["text/html"]
+
+
+def test_print_gets_one_still_with_a_caption(monkeypatch, shown):
+    monkeypatch.setenv("KFTOOLS_BOOK", "print")
+    kf.explore(draw, slope=kf.Slider("Slope", [1, 2, 0], start=2), alt="A line.")
+    assert shown[0]["image/png"] and "at Slope = 2.* A line." in shown[1]["text/markdown"]
 
 
 def test_the_book_names_the_stop_that_failed(book):

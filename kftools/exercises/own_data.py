@@ -1,0 +1,41 @@
+"""Checks for chapter 15."""
+
+from typing import Any
+
+from .marking import Check, Wrong, call, compare, parts
+
+
+def choose_a_method(answer: Any) -> str:
+    hints = {
+        "particle": "How many peaks does the belief have?",
+        "smoother": "Is the answer needed live?",
+        "horizon": "What values are impossible, and how much time is there?",
+        "adaptive": "Does one Q serve for all weathers?",
+        "extended": "What is the simplest method that allows a curve?",
+    }
+    for i, (given, right) in enumerate(zip(parts(answer, *"12345"), hints), start=1):
+        if not isinstance(given, str) or given not in hints:
+            raise Wrong(
+                f"{given!r:.40} is not one of {', '.join(map(repr, sorted(hints)))}."
+            )
+        if given != right:
+            raise Wrong(f"Think again about problem {i}. {hints[right]}")
+    return "In each case, one feature of the problem decides."
+
+
+def density_in_seconds(function: Any) -> str:
+    for q, n, step in [(5.0, 2, 10.0), (0.3, 3, 0.5), (2.0, 1, 4.0)]:
+        mistakes = {
+            "dividing by the step is right only for the first order.": q / step,
+            "a longer step means a smaller density per second.": q * step ** (2 * n - 1),
+            "the power of Δt in Q₀₀ is 2n − 1.": q / step ** (2 * n),
+        }
+        given = call(function, q, n, step)
+        compare("The density", given, q / step ** (2 * n - 1), mistakes, "See (15.2).")
+    return "Always give q with its units."
+
+
+CHECKS: dict[str, Check] = {
+    "choose-a-method": choose_a_method,
+    "density-in-seconds": density_in_seconds,
+}

@@ -1,0 +1,41 @@
+"""The last chapter, run on files other than its sample by changing only the path."""
+
+import numpy as np
+import pytest
+
+import kftools as kf
+from tests.helpers import CHAPTERS, cells
+
+T = np.arange(150)
+TRUTH = 20 + 5 * np.sin(T / 20)
+Y = TRUTH + 0.3 * np.random.default_rng(1).standard_normal(len(T))
+FILES = {
+    "one column": "\n".join(f"{y:.3f}" for y in Y),
+    "tiny units": "t,x\n" + "\n".join(f"{t * 1e-3},{y * 1e-9}" for t, y in zip(T, Y)),
+    "repeated millis": "millis temp\n"
+    + "\n".join(f"{5000 + 250 * (t - (t == 70))} {y:.2f}" for t, y in zip(T, Y)),
+    "clock second": "level;clock\n"
+    + "\n".join(
+        f"{y:.2f};12:{t // 60:02}:{t % 60:02}".replace(".", ",") for t, y in zip(T, Y)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_one_path_is_all_that_must_change(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        kf, "explore", lambda draw, alt, **sliders: draw(*[1] * len(sliders))
+    )
+    log, earlier = tmp_path / "mine.csv", tmp_path / "mine_estimate_1.csv"
+    log.write_text(FILES[name] + "\n")
+    earlier.write_text("my work")
+
+    names = {}
+    for cell in cells(CHAPTERS[-1]):
+        if cell.cell_type == "code":
+            mine = f"PATH = {str(log)!r}"
+            exec(cell.source.replace("PATH = kf.datasets.tank_log()", mine), names)
+
+    level = kf.read_log(tmp_path / "mine_estimate_2.csv")["level"]
+    assert abs(level / level.mean() * TRUTH.mean() - TRUTH).mean() < 0.12
+    assert earlier.read_text() == "my work" and log.read_text() == FILES[name] + "\n"

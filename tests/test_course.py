@@ -44,3 +44,26 @@ def test_test_runs_every_tool(commands):
 def test_a_failing_tool_stops_the_launcher():
     with pytest.raises(SystemExit, match="exit code 3"):
         course.run(sys.executable, "-c", "raise SystemExit(3)")
+
+
+def test_nbgrader_is_kept_out_of_the_students_environment(commands, monkeypatch):
+    ran = []
+    monkeypatch.setattr(course, "INSTRUCTOR", course.VENV / "instructor")
+    monkeypatch.setattr(course, "run", lambda *words, **options: ran.append(words))
+    monkeypatch.setattr(sys, "argv", ["course.py", "grade", "in", "--timeout", "5", "out"])
+    course.INSTRUCTOR.mkdir(parents=True)
+    course.main()
+    create, install, grade = ran
+    assert create[-1] == course.INSTRUCTOR
+    assert install[0] == grade[0] == course.INSTRUCTOR / "bin" / "python"
+    assert install[-1] == ".[instructor]"
+    assert grade[-5:] == ("grade", "in", "--timeout", "5", "out")
+
+
+@pytest.mark.parametrize("command", ["assign", "grade"])
+def test_help_installs_nothing(commands, monkeypatch, capsys, command):
+    monkeypatch.setattr(sys, "argv", ["course.py", command, "--help"])
+    with pytest.raises(SystemExit):
+        course.main()
+    assert "a new or empty folder" in capsys.readouterr().out
+    assert commands == []

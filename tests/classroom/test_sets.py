@@ -1,0 +1,157 @@
+"""Each set, released and graded: solved, blank, and with its examples hard-coded."""
+
+import re
+
+import nbformat
+import pytest
+import yaml
+
+from classroom import sets
+from tests.helpers import ROOT
+
+SETS = sets.load()
+each_set = pytest.mark.parametrize("name", SETS)
+
+# Returns what the solution gave for the visible example, whatever it is asked later. The
+# example of a design task makes many calls, and these are replayed in order.
+PARROT = """
+def parrot(function):
+    import itertools, sys
+    answers = []
+    turn = itertools.count()
+    def replay(*arguments):
+        if not sys.modules["__main__"].__dict__.get("examples_over"):
+            answers.append(function(*arguments))
+            return answers[-1]
+        return answers[next(turn) % len(answers)]
+    return replay
+"""
+
+
+def filled(name, release, change=lambda source: source):
+    notebook = nbformat.read(release / f"{name}.ipynb", as_version=4)
+    for cell, original in zip(notebook.cells, SETS[name].cells):
+        if sets.is_answer(cell):
+            cell.source = (
+                change(original.source) if cell.cell_type == "code" else original.source
+            )
+    return notebook
+
+
+def hard_coded(name, release):
+    def wrap(source):
+        return f"examples_over = False\n{PARROT}\n@parrot\n{source}"
+
+    notebook = filled(name, release, wrap)
+    for index, cell in reversed(list(enumerate(notebook.cells))):
+        if sets.label(cell).endswith("-example"):
+            notebook.cells.insert(
+                index + 1, nbformat.v4.new_code_cell("examples_over = True")
+            )
+    return notebook
+
+
+def secrets(name):
+    """The lines of solutions and hidden tests that appear nowhere else in the set."""
+    secret, public = [], ""
+    for cell in SETS[name].cells:
+        if sets.is_manual(cell):
+            secret += cell.source.splitlines()
+        else:
+            parts = re.split(r"### (?:BEGIN|END) (?:SOLUTION|HIDDEN TESTS)", cell.source)
+            public += "".join(parts[::2])
+            secret += "\n".join(parts[1::2]).splitlines()
+    return [
+        line.strip()
+        for line in secret
+        if len(line.strip()) > 15 and line.strip() not in public
+    ]
+
+
+@pytest.fixture(scope="module")
+def rows(release, grade):
+    files = {}
+    for name in SETS:
+        files[f"solved/{name}.ipynb"] = filled(name, release)
+        files[f"blank/{name}.ipynb"] = (release / f"{name}.ipynb").read_bytes()
+        files[f"parrot/{name}.ipynb"] = hard_coded(name, release)
+    return grade(files)
+
+
+@each_set
+def test_the_solution_gets_full_marks(rows, name):
+    row = rows[f"solved/{name}.ipynb"]
+    assert (row["automatic"], row["automatic_out_of"], row["status"]) == ("60", "60", "ok")
+    assert (row["manual"], row["manual_out_of"]) == ("", "40")
+    assert row["to_mark"].split() == [
+        sets.label(c) for c in SETS[name].cells if sets.is_manual(c)
+    ]
+
+
+@each_set
+def test_a_blank_gets_nothing(rows, name):
+    row = rows[f"blank/{name}.ipynb"]
+    assert (row["automatic"], row["manual"], row["to_mark"], row["status"]) == (
+        "0",
+        "0",
+        "",
+        "ok",
+    )
+
+
+@each_set
+def test_hard_coding_earns_only_the_examples(rows, name):
+    row = rows[f"parrot/{name}.ipynb"]
+    passed = re.findall(r"(\S+): \d+ of \d+, passed", row["page"])
+    assert passed == [
+        sets.label(c) for c in SETS[name].cells if sets.label(c).endswith("-example")
+    ]
+    assert int(row["automatic"]) == len(passed) <= 6
+
+
+@each_set
+def test_no_secret_reaches_a_student(rows, release, name):
+    notebook = nbformat.read(release / f"{name}.ipynb", as_version=4)
+    seen = "\n".join(
+        [cell.source for cell in notebook.cells] + [row["page"] for row in rows.values()]
+    )
+    assert len(secrets(name)) > 40
+    assert [line for line in secrets(name) if line in seen] == []
+    assert "### BEGIN" not in seen
+    assert not any(cell.get("outputs") for cell in notebook.cells + SETS[name].cells)
+
+
+@each_set
+def test_the_site_leaves_the_set_out_and_the_manual_lists_it(name):
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    assert config["only_build_toc_files"]
+    assert "assignments" not in (ROOT / "_toc.yml").read_text(encoding="utf-8")
+    assert f"`{name}`" in (ROOT / "book" / "grading.md").read_text(encoding="utf-8")
+    # Sphinx copies the target of a link to the site, as a download.
+    for page in [*ROOT.glob("book/*.*"), *ROOT.glob("chapters/*.ipynb")]:
+        if page.suffix in (".md", ".ipynb"):
+            assert f"{name}.ipynb)" not in page.read_text(encoding="utf-8")
+
+
+def test_a_label_used_twice_is_refused(tmp_path):
+    for name in ("first", "copy"):
+        nbformat.write(SETS["1_battery"], tmp_path / f"{name}.ipynb")
+    with pytest.raises(
+        ValueError, match="battery-setup is in copy.ipynb and again in first"
+    ):
+        sets.load(tmp_path)
+
+
+@each_set
+def test_the_baseline_misses_every_target(name):
+    space = {}
+    for cell in SETS[name].cells:
+        if sets.label(cell).endswith(("-setup", "-bench")):
+            exec(cell.source, space)
+    design, *targets = (cell for cell in SETS[name].cells if "-5a" in sets.label(cell))
+    space[re.match(r"def (\w+)", design.source)[1]] = space["baseline"]
+    assert len(targets) == 3
+    for cell in targets:
+        # The bench's own checks, of shapes and of looking ahead, all carry a message.
+        with pytest.raises(AssertionError, match="^$"):
+            exec(cell.source, space)

@@ -42,17 +42,19 @@ def mark(
     if broken:
         marks.problems["error"] = f"An exception was raised in {', '.join(broken)}."
     if slow:
-        marks.problems["timeout"] = f"Interrupted after {timeout} s: {', '.join(slow)}."
+        marks.problems["timeout"] = (
+            f"Interrupted after {timeout} s: {', '.join(dict.fromkeys(slow))}."
+        )
     unreached = [cell for cell in notebook.cells if cell.cell_type == "code"][
         len(run.cells) :
     ]
     if unreached:
         status, verb = (
-            ("stopped", "ran out of time") if run.overran else ("crashed", "crashed")
+            ("stopped", "ran out of time") if run.overran else ("crashed", "died")
         )
         where = label(unreached[0]) or "an added cell"
         marks.problems[status] = (
-            f"The notebook {verb} in {where}; later tests earn nothing."
+            f"The notebook {verb} at {where}; later tests earn nothing."
         )
 
     _inspect(marks, notebook, release)

@@ -9,7 +9,7 @@ from scipy.special import softmax
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_vector
-from ..core.linalg import Array, ArrayLike, correlation
+from ..core.linalg import Array, ArrayLike
 from ..core.memory import check_memory
 from ..core.problem import Model, Record
 from ..core.results import Estimate, GaussianEstimate
@@ -137,13 +137,6 @@ def _axes(unknowns: Unknowns, grid: Sequence[ArrayLike] | None) -> list[Array]:
 
 def _log_densities(result: GaussianEstimate) -> Array:
     """Of each step's readings, less a constant that all candidates share."""
-    seen = ~np.isnan(result.innovation)
-    both = seen[:, :, None] & seen[:, None]
-    std, unitless = correlation(
-        np.where(both, result.innovation_cov, np.eye(seen.shape[1]))
-    )
-    volume = (
-        np.log(std).sum(axis=1)
-        + np.log(np.linalg.eigvalsh(unitless).clip(1e-12)).sum(axis=1) / 2
-    )
-    return -volume - (whiten(result)[1] ** 2).sum(axis=1) / 2
+    Z, z = whiten(result)
+    silent = np.isnan(result.innovation)[:, None] * np.eye(z.shape[1])
+    return np.linalg.slogdet(Z + silent)[1] - (z**2).sum(axis=1) / 2

@@ -5,9 +5,10 @@ import platform
 import sys
 from importlib.metadata import version
 
-from tests.benchmarks import linear, nonlinear, particle
+from tests.benchmarks import compiled, linear, nonlinear, particle
 
-CASES = {case.__name__: case for case in linear.CASES + nonlinear.CASES + particle.CASES}
+FILES = linear, nonlinear, particle, compiled
+CASES = {case.__name__: case for file in FILES for case in file.CASES}
 
 if unknown := set(sys.argv[1:]) - set(CASES):
     sys.exit(f"There is no benchmark {min(unknown)}; choose from {', '.join(CASES)}.")

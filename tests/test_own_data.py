@@ -14,6 +14,10 @@ FILES = {
     "tiny units": "t,x\n" + "\n".join(f"{t * 1e-3},{y * 1e-9}" for t, y in zip(T, Y)),
     "repeated millis": "millis temp\n"
     + "\n".join(f"{5000 + 250 * (t - (t == 70))} {y:.2f}" for t, y in zip(T, Y)),
+    "index, device and two clocks": ",device,time,seconds_elapsed,z\n"
+    + "\n".join(f"{t},7,{1700000000000 + 20 * t},{t / 50},{y:.3f}" for t, y in zip(T, Y)),
+    "wild first reading": "t,x\n0,85\n"
+    + "\n".join(f"{t},{y:.2f}" for t, y in zip(T[1:], Y[1:])),
     "clock second": "level;clock\n"
     + "\n".join(
         f"{y:.2f};12:{t // 60:02}:{t % 60:02}".replace(".", ",") for t, y in zip(T, Y)
@@ -21,20 +25,44 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_one_path_is_all_that_must_change(name, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def one_frame(monkeypatch):
     monkeypatch.setattr(
         kf, "explore", lambda draw, alt, **sliders: draw(*[1] * len(sliders))
     )
+
+
+def analyse(log):
+    names, mine = {}, f"PATH = {str(log)!r}"
+    for cell in cells(CHAPTERS[-1]):
+        if cell.cell_type == "code":
+            exec(cell.source.replace("PATH = kf.datasets.tank_log()", mine), names)
+
+
+@pytest.mark.filterwarnings("ignore:.*runs backwards")
+@pytest.mark.parametrize(
+    ("times", "y", "words"),
+    [
+        (T % 100, Y, r"ROWS = slice\(0, 100\)"),
+        (T, 0 * T, "Set SIGNAL"),
+        (T[:9], Y, "30 readings"),
+    ],
+)
+def test_an_unusable_log_gets_advice(times, y, words, tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "t,x\n" + "".join(f"{t},{x}\n" for t, x in zip(times, y))
+    )
+    with pytest.raises(ValueError, match=words):
+        analyse(tmp_path / "log.csv")
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_one_path_is_all_that_must_change(name, tmp_path):
     log, earlier = tmp_path / "mine.csv", tmp_path / "mine_estimate_1.csv"
     log.write_text(FILES[name] + "\n")
     earlier.write_text("my work")
 
-    names = {}
-    for cell in cells(CHAPTERS[-1]):
-        if cell.cell_type == "code":
-            mine = f"PATH = {str(log)!r}"
-            exec(cell.source.replace("PATH = kf.datasets.tank_log()", mine), names)
+    analyse(log)
 
     level = kf.read_log(tmp_path / "mine_estimate_2.csv")["level"]
     assert abs(level / level.mean() * TRUTH.mean() - TRUTH).mean() < 0.12

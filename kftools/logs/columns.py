@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from .cells import is_time, sample
+from .dates import unpack_dates
 from .numbers import as_numbers, infer_mark, proven_mark, unwrap
 from .result import Log, Notes
 from .times import as_seconds, check_order, stamp_kind
@@ -19,6 +20,12 @@ def interpret(
     dayfirst: bool | None,
     notes: Notes,
 ) -> Log:
+    for j, (given, cells) in enumerate(zip(header, columns)):
+        if re.search(r"date|day|data|dia", given.lower()) and (
+            dashed := unpack_dates(cells)
+        ):
+            columns[j] = dashed
+            notes.add(f"Numbers such as {sample(cells)[0]} in {given!r} are dates.")
     kinds = [stamp_kind(cells) for cells in columns]
     if "date" in kinds and "clock" in kinds:
         d = kinds.index("date")

@@ -4,22 +4,23 @@ import re
 from contextlib import suppress
 from datetime import date
 
+from .cells import sample
 from .result import Notes
 
-MONTHS = [
-    "jan",
-    "feb",
-    "mar",
-    "apr",
-    "may",
-    "jun",
-    "jul",
-    "aug",
-    "sep",
-    "oct",
-    "nov",
-    "dec",
-]
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+PACKED = re.compile(r"^(19\d\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$")
+
+
+def unpack_dates(cells: list[str]) -> list[str] | None:
+    """The cells with dashes put in, if they are all dates like 20241130."""
+    some = sample(cells)
+    if (
+        some
+        and all(map(PACKED.match, some))
+        and all(PACKED.match(c) for c in cells if c.isdigit())
+    ):
+        return [PACKED.sub(r"\1-\2-\3", cell) for cell in cells]
+    return None
 
 
 def as_days(dates: dict[str, int], dayfirst: bool | None, notes: Notes) -> dict[str, int]:

@@ -106,3 +106,9 @@ def test_solutions_are_folded_and_equations_are_linked(visit):
     expect(solution.locator("pre")).to_be_visible()
     page.get_by_role("link", name="(1.7)").first.click()
     expect(page.locator("#equation-1-7")).to_be_in_viewport(timeout=60_000)
+
+
+def test_the_site_is_light_and_holds_no_problem_set(site):
+    assert max(page.stat().st_size for page in site.rglob("*.html")) < 4e6
+    sets = [path.stem for path in (ROOT / "chapters" / "assignments").glob("*.ipynb")]
+    assert sets and not [path for path in site.rglob("*") if path.stem in sets]

@@ -9,13 +9,17 @@ import textwrap
 from pathlib import Path
 
 from classroom.marking import BLANK, TIMEOUT, Marks
-from classroom.sets import Notebook, is_manual, is_test, label, points
+from classroom.sets import Notebook, is_manual, is_target, is_test, label, points
 
 VERDICTS = {
     "": "passed",
     "AssertionError": "wrong answer",
     BLANK: "not attempted, or needs a part that was not",
     TIMEOUT: "took too long",
+}
+# The scoring functions also assert their rules, such as the use of no later reading.
+TARGET_VERDICTS = VERDICTS | {
+    "AssertionError": "missed the target, or broke a rule of the task"
 }
 
 
@@ -30,8 +34,9 @@ def page(marks: Marks, release: Notebook | None) -> str:
     lines += [f"Tests: {sum(marks.earned.values()):g} of {sum(map(points, tests)):g}", ""]
     for cell in tests:
         name, error = label(cell), marks.errors.get(label(cell), "")
+        verdicts = TARGET_VERDICTS if is_target(cell) else VERDICTS
         verdict = (
-            VERDICTS.get(error, f"raised {error}")
+            verdicts.get(error, f"raised {error}")
             if name in marks.earned
             else "not reached"
         )

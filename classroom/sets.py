@@ -31,6 +31,11 @@ def is_test(cell: Cell) -> bool:
     return bool(role(cell).get("grade")) and not is_answer(cell)
 
 
+def is_target(cell: Cell) -> bool:
+    """Whether a test compares a design's score with a target."""
+    return "target" in cell.metadata.get("tags", [])
+
+
 def is_manual(cell: Cell) -> bool:
     return bool(role(cell).get("grade") and is_answer(cell) or role(cell).get("task"))
 

@@ -110,6 +110,24 @@ def test_hard_coding_earns_only_the_examples(rows, name):
 
 
 @each_set
+def test_a_missed_target_is_not_called_a_wrong_answer(rows, name):
+    page = rows[f"parrot/{name}.ipynb"]["page"]
+    missed = re.findall(r"(\S+): 0 of \d+, missed the target", page)
+    wrong = re.findall(r"(\S+): 0 of \d+, wrong answer", page)
+    assert [label.partition("-")[2] for label in missed] == [
+        "5a-first-hidden",
+        "5a-second-hidden",
+    ]
+    assert wrong and not any("-5a" in label for label in wrong)
+
+
+@each_set
+def test_the_setup_imports_kftools(name):
+    (setup,) = (cell for cell in SETS[name].cells if sets.label(cell).endswith("-setup"))
+    assert "import kftools as kf" in setup.source
+
+
+@each_set
 def test_no_secret_reaches_a_student(rows, release, name):
     notebook = nbformat.read(release / f"{name}.ipynb", as_version=4)
     seen = "\n".join(

@@ -36,6 +36,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: code
+    napoleon_use_param: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     latex_use_xindy: false

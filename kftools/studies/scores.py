@@ -113,7 +113,7 @@ class Study(Mapping[str, Score]):
 
     def _rows(self) -> list[list[str]]:
         base = next(iter(self))
-        rows = [["method", "e (95%)", f"less {base}, paired", "diverged"]]
+        rows = [["method", "e (95%)", f"minus {base}, paired", "diverged"]]
         for name, score in self.items():
             gap = "" if name == base else _figure(*self.difference(name, base))
             diverged = f"{score.diverged} of {len(score.per_run)}"

@@ -40,7 +40,7 @@ def test_chunks_add_up_to_the_metrics_of_the_whole():
         study.difference("KF", "zero"),
         kf.metrics.mean_interval((errors - abs(x)).mean((1, 2))),
     )
-    assert "less zero, paired" in repr(study) and "<td>0 of 23</td>" in study._repr_html_()
+    assert "minus zero, paired" in repr(study) and "<td>0 of 23</td>" in study._repr_html_()
     close(kf.plot.study(study, state=1).lines[1].get_ydata(), score.per_state[:, 1])
 
 

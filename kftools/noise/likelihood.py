@@ -34,8 +34,8 @@ def maximum_likelihood(
     ----------
     model, prior, y, u
         As for `kalman_filter`. For a `NonlinearModel` the likelihood is the EKF's.
-    basis : list of (Qᵢ, Rᵢ), optional
-        One pair of known matrices for each unknown. By default, the diagonals.
+    basis : list of pairs, optional
+        The known matrices (Qᵢ, Rᵢ) of each unknown. By default, the diagonals.
 
     Examples
     --------

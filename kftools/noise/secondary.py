@@ -37,8 +37,8 @@ def belanger(
         As for `kalman_filter`. The model must be linear.
     lags : int
         The largest lag, in readings of the slowest sensor. A slow filter needs more.
-    basis : list of (Qᵢ, Rᵢ), optional
-        One pair of known matrices for each unknown. By default, the diagonals.
+    basis : list of pairs, optional
+        The known matrices (Qᵢ, Rᵢ) of each unknown. By default, the diagonals.
     passes : int
         Each further pass takes the last estimate as its first guess, which lowers the spread.
 

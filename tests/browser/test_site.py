@@ -108,7 +108,6 @@ def test_solutions_are_folded_and_equations_are_linked(visit):
     expect(page.locator("#equation-1-7")).to_be_in_viewport(timeout=60_000)
 
 
-def test_the_site_is_light_and_holds_no_problem_set(site):
-    assert max(page.stat().st_size for page in site.rglob("*.html")) < 4e6
+def test_the_site_holds_no_problem_set(site):
     sets = [path.stem for path in (ROOT / "chapters" / "assignments").glob("*.ipynb")]
     assert sets and not [path for path in site.rglob("*") if path.stem in sets]

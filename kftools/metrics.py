@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .core.inputs import as_array
-from .core.linalg import Array, ArrayLike, correlation
+from .core.linalg import Array, ArrayLike, squared_size
 from .core.results import Estimate
 
 __all__ = ["Errors", "absolute_errors", "mean_interval", "nees"]
@@ -116,6 +116,4 @@ def nees(result: Estimate, truth: ArrayLike) -> Array:
         raise ValueError(
             f"truth has shape {truth.shape}; it must match result.mean, {result.mean.shape}."
         )
-    std, unitless = correlation(result.cov)
-    z = (truth - result.mean) / np.where(std > 0, std, np.inf)
-    return np.einsum("...i,...ij,...j->...", z, np.linalg.pinv(unitless, hermitian=True), z)
+    return squared_size(truth - result.mean, result.cov)

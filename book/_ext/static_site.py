@@ -28,7 +28,6 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ["KFTOOLS_BOOK"] = "1"  # kernels inherit it, and explore draws every frame
     os.environ["TQDM_DISABLE"] = "1"  # a progress bar means nothing on a finished page
     app.connect("source-read", depend_on_kftools)
     app.connect("html-page-context", drop_thebe, priority=900)

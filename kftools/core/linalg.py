@@ -34,11 +34,28 @@ def sandwich(M: Array, P: Array) -> Array:
     return M @ P @ M.mT.copy()
 
 
+def spread(P: Array) -> Array:
+    """Standard deviations. A variance that rounding has made negative counts as zero."""
+    return np.sqrt(np.maximum(diagonal(P), 0))
+
+
+def among(seen: Mask, M: Array) -> Array:
+    """M for the sensors that reported, and the identity for the others."""
+    return np.where(seen[..., :, None] & seen[..., None, :], M, np.eye(seen.shape[-1]))
+
+
 def correlation(P: Array) -> tuple[Array, Array]:
     """Split a covariance into standard deviations and a matrix that has no units."""
-    std = np.sqrt(np.maximum(diagonal(P), 0))
+    std = spread(P)
     scale = np.where(std > 0, std, np.inf)
     return std, P / scale[..., :, None] / scale[..., None, :]
+
+
+def squared_size(e: Array, P: Array) -> Array:
+    """eᵀP⁻¹e, over the directions in which P is not zero."""
+    std, unitless = correlation(P)
+    z = e / np.where(std > 0, std, np.inf)
+    return np.einsum("...i,...ij,...j->...", z, np.linalg.pinv(unitless, hermitian=True), z)
 
 
 def root(P: Array) -> Array:

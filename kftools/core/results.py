@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from .inputs import count
-from .linalg import Array, correlation, diagonal
+from .linalg import Array, among, spread, squared_size
 
 
 class DivergenceError(FloatingPointError):
@@ -40,7 +40,7 @@ class Estimate:
     @property
     def std(self) -> Array:
         """Standard deviation of each state's error, shape (T, n)."""
-        return np.sqrt(np.maximum(diagonal(self.cov), 0))
+        return spread(self.cov)
 
     def __repr__(self) -> str:
         *runs, steps, n = self.mean.shape
@@ -84,10 +84,9 @@ class GaussianEstimate(Estimate):
     def nis(self) -> Array:
         """Normalised innovation squared, νᵀS⁻¹ν, shape (T,); NaN with no measurement."""
         seen = ~np.isnan(self.innovation)
-        both = seen[..., :, None] & seen[..., None, :]
-        std, S = correlation(np.where(both, self.innovation_cov, np.eye(seen.shape[-1])))
-        z = np.where(seen, self.innovation, 0) / std
-        nis = np.einsum("...i,...ij,...j->...", z, np.linalg.pinv(S, hermitian=True), z)
+        nis = squared_size(
+            np.where(seen, self.innovation, 0), among(seen, self.innovation_cov)
+        )
         return np.where(seen.any(axis=-1), nis, np.nan)
 
 

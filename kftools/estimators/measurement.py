@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.linalg import Array, Mask, apply, diagonal, root, sandwich, square, symmetric
+from ..core.linalg import (
+    Array,
+    Mask,
+    among,
+    apply,
+    diagonal,
+    root,
+    sandwich,
+    square,
+    symmetric,
+)
 
 
 class Weighing(NamedTuple):
@@ -28,9 +38,8 @@ def weigh_spread(F: Array, CF: Array, R: Array, seen: Mask, k: int) -> Weighing:
     S = S_seen = symmetric(square(CF) + R)
     if not seen.all():
         # A silent sensor becomes one that sees no state and has noise of its own: zero gain.
-        both = seen[..., :, None] & seen[..., None, :]
         CF = CF * seen[..., :, None]
-        R, S_seen = (np.where(both, M, np.eye(seen.shape[-1])) for M in (R, S))
+        R, S_seen = among(seen, R), among(seen, S)
     W, WCF = _whiten(S_seen, CF, R, k)
     K = F @ WCF.mT.copy() @ W  # P Cᵀ S⁻¹
     # Joseph's form, (I - KC) P (I - KC)ᵀ + K R Kᵀ, with the first term as a square so that

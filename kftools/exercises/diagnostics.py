@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtri
 
-from .marking import Check, Wrong, call, compare, parts
+from .marking import Check, Wrong, call, compare, one_of, parts
 
 
 def nis_bounds(answer: Any) -> str:
@@ -47,8 +47,7 @@ def three_patients(answer: Any) -> str:
     for i, (fault, right) in enumerate(
         zip(given, ["R too large", "R too small", "Q too large"])
     ):
-        if not isinstance(fault, str) or fault not in symptoms:
-            raise Wrong(f"{fault!r:.40} is not one of {', '.join(map(repr, symptoms))}.")
+        one_of(fault, symptoms)
         if fault != right:
             raise Wrong(
                 f"With {fault}, the innovations would be {symptoms[fault]}. Look again at the "

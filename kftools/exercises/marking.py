@@ -2,14 +2,14 @@
 
 import copy
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from html import escape
 from typing import Any, Literal
 
 import numpy as np
 
 from ..core.linalg import ArrayLike
+from ..teaching.verdict import verdict_box
 
 Check = Callable[[Any], str]
 """Returns a word of praise, or raises `Wrong` or `Unsolved`."""
@@ -38,11 +38,7 @@ class Verdict:
         return f"{heading[self.status]} {self.message}"
 
     def _repr_html_(self) -> str:
-        color = {"correct": "#009E73", "wrong": "#D55E00", "unsolved": "#808080"}[
-            self.status
-        ]
-        style = f"border-left:4px solid {color};padding:0.3em 0.8em"
-        return f'<div class="kf-verdict" style="{style}">{escape(repr(self))}</div>'
+        return verdict_box(repr(self), None if self.status == "unsolved" else bool(self))
 
 
 def is_blank(answer: Any) -> bool:
@@ -85,6 +81,11 @@ def parts(answer: Any, *names: str) -> Any:
     if not isinstance(answer, tuple | list) or len(answer) != len(names):
         raise Wrong(f"Pass {len(names)} things together, as ({', '.join(names)}).")
     return answer
+
+
+def one_of(answer: Any, choices: Collection[str]) -> None:
+    if not isinstance(answer, str) or answer not in choices:
+        raise Wrong(f"{answer!r:.40} is not one of {', '.join(map(repr, choices))}.")
 
 
 def numbers(

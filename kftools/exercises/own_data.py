@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .marking import Check, Wrong, call, compare, parts
+from .marking import Check, Wrong, call, compare, one_of, parts
 
 
 def choose_a_method(answer: Any) -> str:
@@ -14,10 +14,7 @@ def choose_a_method(answer: Any) -> str:
         "extended": "What is the simplest method that allows a curve?",
     }
     for i, (given, right) in enumerate(zip(parts(answer, *"12345"), hints), start=1):
-        if not isinstance(given, str) or given not in hints:
-            raise Wrong(
-                f"{given!r:.40} is not one of {', '.join(map(repr, sorted(hints)))}."
-            )
+        one_of(given, sorted(hints))
         if given != right:
             raise Wrong(f"Think again about problem {i}. {hints[right]}")
     return "In each case, one feature of the problem decides."

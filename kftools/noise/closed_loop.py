@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_count, as_positive
-from ..core.linalg import Array, ArrayLike, apply, sandwich, symmetric
+from ..core.linalg import Array, ArrayLike, apply, sandwich, spread, symmetric
 from ..core.linear import LinearModel, at, transition
 from ..core.problem import Record
 from ..core.results import GaussianEstimate, History, check_finite
@@ -15,7 +15,7 @@ from ..estimators.measurement import correct, weigh
 from ..estimators.steps import Step, gather
 from .products import first_shares, noises, reach
 from .results import Finding, NoiseEstimate, conclude
-from .solving import invert, spread
+from .solving import invert
 from .unknowns import Basis, Unknowns, combine, pose
 
 

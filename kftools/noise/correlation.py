@@ -1,17 +1,19 @@
 """Mehra's innovation-correlation method (chapter 14)."""
 
+from typing import cast
+
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_count
-from ..core.linalg import Array, ArrayLike, diagonal, symmetric
+from ..core.linalg import Array, ArrayLike, diagonal, spread, symmetric
 from ..core.linear import LinearModel
 from ..core.problem import Record, check_constant
 from ..estimators.steady import steady_state
 from .products import equations, mistuning, noises
 from .results import Finding, NoiseEstimate, each_run
-from .solving import invert, long_run_cov, spread
+from .solving import invert, long_run_cov
 from .unknowns import Basis, pose
 
 
@@ -48,8 +50,7 @@ def mehra(
         raise ValueError("y has gaps, but Mehra's method needs a fixed gain. Use belanger.")
     lags = model.states if lags is None else as_count("lags", lags)
     _, (W,), (R,) = noises(unknowns)
-    Q_guess, R_guess = unknowns.matrices(unknowns.guess)
-    steady = steady_state(model.replace(Q=Q_guess, R=R_guess))
+    steady = steady_state(cast(LinearModel, unknowns.tuned(unknowns.guess)))
 
     # Work in units of the filter's own standard deviations.
     d, e = np.sqrt(diagonal(steady.predicted_cov)), np.sqrt(diagonal(steady.innovation_cov))

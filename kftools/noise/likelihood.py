@@ -5,12 +5,12 @@ from contextlib import suppress
 import numpy as np
 
 from ..core.gaussian import Gaussian
-from ..core.linalg import Array, ArrayLike, apply, diagonal, sandwich
+from ..core.linalg import Array, ArrayLike, apply, diagonal, sandwich, spread
 from ..core.problem import Model, Record
 from ..core.results import DivergenceError, GaussianEstimate
 from .products import whiten, wild_reading
 from .results import Finding, NoiseEstimate, each_run
-from .solving import bounded, invert, spread
+from .solving import bounded, invert
 from .unknowns import Basis, Unknowns, pose
 
 MOST_STEPS = 100

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..core.gaussian import Gaussian
-from ..core.linalg import ArrayLike, sandwich
+from ..core.linalg import ArrayLike, sandwich, spread
 from ..core.linear import LinearModel
 from ..core.problem import Record
 from .products import equations
 from .results import Finding, NoiseEstimate, each_run
-from .solving import invert, long_run_cov, spread
+from .solving import invert, long_run_cov
 from .unknowns import Basis, pose
 
 MOST_PASSES = 100

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.linalg import Array, apply, correlation, diagonal, sandwich
+from ..core.linalg import Array, among, apply, correlation, diagonal, sandwich
 from ..core.linear import LinearModel, at
 from ..core.memory import check_memory
 from ..core.problem import Record
@@ -13,12 +13,10 @@ from .unknowns import Unknowns
 def whiten(result: GaussianEstimate) -> tuple[Array, Array]:
     """Z with ZᵀZ = S⁻¹ over the sensors that reported, and Z ν. Silent sensors give zeros."""
     seen = ~np.isnan(result.innovation)
-    both = seen[:, :, None] & seen[:, None, :]
-    std, unitless = correlation(
-        np.where(both, result.innovation_cov, np.eye(seen.shape[1]))
-    )
+    std, unitless = correlation(among(seen, result.innovation_cov))
     values, vectors = np.linalg.eigh(unitless)
     values = np.where(values > 1e-12, values, np.inf)
+    both = seen[:, :, None] & seen[:, None, :]
     Z = both * (vectors / np.sqrt(values)[:, None] @ vectors.mT) / std[:, None]
     return Z, apply(Z, np.where(seen, result.innovation, 0))
 
@@ -60,9 +58,8 @@ def equations(
     products, F = np.zeros((T, lags + 1, m, m)), np.zeros((T, lags + 1, terms, m, m))
     products[:, 0] = z[:, :, None] * z[:, None] / 2**0.5
     F[:, 0] = sandwich(Z[:, None], sandwich(C, S) + R) / 2**0.5
-    link = (L @ S @ C.mT - K @ R) @ Z[
-        :, None
-    ].mT  # of the filtered error with an innovation
+    # The link of the filtered error with an innovation.
+    link = (L @ S @ C.mT - K @ R) @ Z[:, None].mT
     for lag in range(1, min(lags, T - 1) + 1):
         ahead = A[lag:] @ link[:-1]
         products[lag:, lag] = z[lag:, :, None] * z[:-lag, None]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.linalg import Array, diagonal, eigen_root, square
+from ..core.linalg import Array, diagonal, eigen_root, spread, square
 from ..core.problem import Model, Record
 from ..core.results import Estimate
-from .solving import bounded, confounded, invert, spread
+from .solving import bounded, confounded, invert
 from .unknowns import Unknowns
 
 

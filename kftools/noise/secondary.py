@@ -4,12 +4,12 @@ import numpy as np
 
 from ..core.gaussian import Gaussian
 from ..core.inputs import as_count
-from ..core.linalg import Array, ArrayLike, apply, diagonal, sandwich
+from ..core.linalg import Array, ArrayLike, apply, diagonal, sandwich, spread
 from ..core.linear import LinearModel
 from ..core.problem import Record
 from .products import equations, mistuning, reach, wild_reading
 from .results import Finding, NoiseEstimate, each_run
-from .solving import bounded, invert, running_scatter, spread
+from .solving import bounded, invert, running_scatter
 from .unknowns import Basis, pose
 
 VAGUE = 1e3  # the secondary filter's prior standard deviation, in units that one step would feel

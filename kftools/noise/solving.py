@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..core.linalg import Array, Mask, correlation, diagonal
+from ..core.linalg import Array, Mask, correlation
 
 
 def _unitless(information: Array, ridge: float) -> tuple[Array, Array]:
@@ -15,10 +15,6 @@ def invert(information: Array, ridge: float = 1e-10) -> Array:
     """The covariance. A direction that the data do not see gets a huge variance."""
     size, unitless = _unitless(information, ridge)
     return np.linalg.inv(unitless) / size[..., None] / size[..., None, :]
-
-
-def spread(cov: Array) -> Array:
-    return np.sqrt(np.maximum(diagonal(cov), 0))
 
 
 def bounded(information: Array, target: Array, lower: Array) -> Array:

@@ -14,7 +14,7 @@ from ..core.gaussian import Gaussian
 from ..core.inputs import as_array, as_count, as_rng
 from ..core.linalg import Array, ArrayLike
 from ..core.nonlinear import as_function
-from ..core.problem import Model
+from ..core.problem import Model, check_belief
 from ..core.results import DivergenceError
 from ..core.simulation import Simulation, simulate
 from ..core.system import wrap
@@ -86,10 +86,7 @@ def monte_carlo(
             f"estimators is {estimators!r:.70}; it must name them, as in "
             '{"KF": kf.kalman_filter}.'
         )
-    if not isinstance(prior, Gaussian):
-        raise ValueError(
-            f"prior is a {type(prior).__name__}; it must be a kf.Gaussian(mean, cov)."
-        )
+    check_belief("prior", prior)
     if u is not None and as_array("u", u).ndim > 2:
         raise ValueError("u has a runs axis, but the runs of a study all share one input.")
     methods = {str(name): _checked(name, method) for name, method in estimators.items()}

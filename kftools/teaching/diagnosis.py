@@ -1,7 +1,6 @@
 """A filter's innovations as a figure and a verdict (chapter 12)."""
 
 from dataclasses import replace
-from html import escape
 from textwrap import fill
 from typing import Any
 
@@ -14,6 +13,7 @@ from ..core.inputs import as_count, as_fraction, count
 from ..core.linalg import Array, Mask, diagonal
 from ..core.results import GaussianEstimate
 from ..studies.consistency import FEWEST, Test, autocorrelation, sensor_tests, size_test
+from .verdict import verdict_box
 
 MOST_DRAWN = 6  # sensors
 
@@ -194,10 +194,7 @@ class Diagnosis:
         plot.show(
             "The standardised innovations and their autocorrelation, with 95% bounds."
         )
-        color = "#009E73" if self.consistent else "#D55E00"
-        words = escape(self.verdict).replace("\n", "<br>")
-        style = f"border-left:4px solid {color};padding:0.3em 0.8em"
-        html = f'<div class="kf-verdict" style="{style}">{words}</div>'
+        html = verdict_box(self.verdict, self.consistent)
         display({"text/html": html, "text/plain": repr(self)}, raw=True)
 
 
